@@ -122,7 +122,7 @@ def plan(
         if len(spaces) != 1 or regions is not None:
             raise UsageError("inputs need exactly one algebra, such as 3,0,1, and no regions")
         rows, regions = user.read_rows(inputs, samples, seed, dtypes), [user.REGION]
-        names, count = user.fitting(names, spaces[0], rows.values.shape[1]), len(rows.indices)
+        names, count = user.fitting(names, spaces[0], rows.values.shape[1], inputs), len(rows.indices)
         tasks = [Task(spaces[0], dtype, tuple(names), (user.REGION,), count, seed, rows) for dtype in dtypes]
         settings["inputs"] = {"rows": rows.total, "scored": count}
     if not tasks:

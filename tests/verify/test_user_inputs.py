@@ -1,0 +1,82 @@
+"""Which of a user's arrays are scored, and which are refused."""
+
+import jax.numpy as jnp
+import numpy as np
+import pytest
+
+import gajax as ga
+from gajax import verify
+from gajax.verify._selection import UsageError, as_algebra
+from gajax.verify._user_inputs import fitting
+
+PGA = ga.Algebra(3, 0, 1)
+RANDOM = np.random.default_rng(0)
+MOTORS = np.array(ga.exp(PGA.bivector(RANDOM.normal(size=(50, 6)) * np.logspace(-5, 3, 50)[:, None])).coeffs)
+
+
+def accepted(rows, algebra, names=None):
+    return fitting(names, as_algebra(algebra), rows.shape[-1], rows)
+
+
+def boosts(rapidities):
+    """In Cl(1,3), along (0.6, 0.8, 0)."""
+    rows = np.zeros((len(rapidities), 8))
+    rows[:, 0], rows[:, 1:3] = np.cosh(rapidities), np.outer(np.sinh(rapidities), [0.6, 0.8])
+    return rows
+
+
+def test_a_pose_file_with_its_timestamps_is_refused(gajax):
+    np.save("poses.npy", np.column_stack([1.3e9 + np.arange(50), MOTORS[:, 1:]]))
+    status, text = gajax("verify --algebras 3,0,1 --inputs poses.npy")
+    assert status == 2
+    assert "row 0 of the inputs is not a rotor" in text
+    assert "scalar part of R * ~R is 1.69e+18 and not 1, which is more than a drift of 3%" in text
+
+
+@pytest.mark.parametrize("shape", [(50, 4, 4), (50, 3, 3), (50, 3, 4), (5, 10, 3, 3)])
+def test_matrices_are_not_read_as_rows(shape):
+    with pytest.raises(UsageError, match="look like matrices"):
+        verify.run("3", inputs=np.broadcast_to(np.eye(*shape[-2:]), shape))
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ([1.04, 0, 0, 0, 0, 0, 0, 0], "scalar part of R . ~R is 1.08"),
+        ([0] * 8, "scalar part of R . ~R is 0.0"),
+        ([1e300] * 8, "scalar part"),
+        ([2, 1e6, 0, 0, 0, 0, 0, 0], "scalar part"),
+        ([1, 0, 0, 3, 0, 0, 0, 2], "e0123 part of R . ~R is 4.0 and not 0"),
+        ([1, np.nan, 0, 0, 0, 0, 0, 0], "not finite"),
+    ],
+)
+def test_one_bad_row_is_found_though_it_is_not_sampled(row, cause):
+    rows = np.tile(MOTORS, (800, 1))
+    rows[33333] = row
+    with pytest.raises(UsageError, match=f"row 33333 .*{cause}"):
+        verify.run("3,0,1", "log", inputs=rows.reshape(400, 100, 8), samples=1)
+
+
+def test_rounding_and_a_step_of_an_optimizer_pass():
+    for rows in (MOTORS.round(4), MOTORS + 0.01 * RANDOM.choice([-1, 1], MOTORS.shape)):
+        assert "log" in accepted(rows, "3,0,1")
+    four_digits = np.char.mod("%.3e", boosts(np.linspace(0, 700, 1000))).astype(float)
+    assert "log" in accepted(four_digits, "1,3")
+
+
+def test_a_scaled_boost_is_refused_where_its_scale_shows():
+    with pytest.raises(UsageError, match=r"is 100\.0 and not 1"):
+        accepted(10 * boosts([2.0]), "1,3")
+
+
+def test_an_operation_that_needs_no_rotor_takes_any_row():
+    assert accepted(5 * MOTORS, "3,0,1", ["normalize"]) == ["normalize"]
+
+
+def test_the_noise_in_a_large_boost_does_not_excuse_a_wrong_logarithm():
+    options = {"inputs": boosts(np.linspace(8, 20, 8)), "dtypes": "float32"}
+    assert verify.run("1,3", ["log", "sqrt"], **options).passed
+    for row in options["inputs"][::3]:
+        assert not verify.audit(
+            lambda R: jnp.zeros(6, R.dtype), "log", "1,3", **options | {"inputs": row}
+        ).passed
