@@ -11,13 +11,17 @@ from typing import Any
 import jax
 
 from gajax import verify
+from gajax.verify._evaluate import BATCH
 from gajax.verify._floats import DTYPES
 from gajax.verify._operations import CORE, OPERATIONS
 from gajax.verify._regions import REGIONS
 from gajax.verify._selection import (
     ALL_ALGEBRAS,
+    AUDIT_SEARCH,
+    AUDIT_SECONDS,
     DEFAULT_ROWS,
     DEFAULT_SAMPLES,
+    DEFAULT_SEARCH,
     MAX_ROWS,
     MAX_SAMPLES,
     SWEEP_SAMPLES,
@@ -30,13 +34,19 @@ from ._common import Impl, add_backend, add_names, printable, split
 
 # Their abbreviations keep their meaning, though later options start alike.
 _FIRST_OPTIONS = ("--inputs", "--jobs", "--dtypes", "--regions")
+_EARLIER_ABBREVIATIONS = {
+    "--se": "--seed",
+    "--bat": "--batched",
+    "--batc": "--batched",
+    "--batch": "--batched",
+}
 _OF_AN_AUDIT = ("blades", "takes", "returns", "batched")
 
 
 def spelled_out(word: str) -> str:
     name, *value = word.partition("=")
     fitting = [option for option in _FIRST_OPTIONS if option.startswith(name)]
-    return "".join([*fitting, *value]) if len(fitting) == 1 else word
+    return "".join([fitting[0] if len(fitting) == 1 else _EARLIER_ABBREVIATIONS.get(name, name), *value])
 
 
 def parser(commands: Any) -> argparse.ArgumentParser:
@@ -57,6 +67,12 @@ def parser(commands: Any) -> argparse.ArgumentParser:
         action=argparse.BooleanOptionalAction,
         help="compile, or run one primitive at a time (default: compile all but NumPy code)",
     )
+    group.add_argument(
+        "--batch-size",
+        type=int,
+        metavar="N",
+        help=f"inputs per call of gajax; 1 is a single element with no batch axis (default: {BATCH})",
+    )
     _means.add_options(group)
     group = command.add_argument_group("the result")
     group.add_argument(
@@ -71,7 +87,10 @@ def parser(commands: Any) -> argparse.ArgumentParser:
 
 def _add_selection(group: Any) -> None:
     add_names(
-        group, "--algebras", "such as 3,0,1 4,1, or squares such as +++0 (default: the named ones)", "P,Q,R"
+        group,
+        "--algebras",
+        "such as 3,0,1 4,1, squares such as +++0, or cga3d (default: the named ones)",
+        "P,Q,R",
     )
     group.add_argument("--all", action="store_true", help="all 55 signatures and every operation")
     add_names(group, "--ops", f"operations, patterns such as 'pga3d*', or all (default: {' '.join(CORE)})")
@@ -83,6 +102,13 @@ def _add_selection(group: Any) -> None:
         metavar="N",
         help=f"per region (default: {DEFAULT_SAMPLES}, or {SWEEP_SAMPLES} with --all; "
         f"at most {MAX_SAMPLES:,}), or rows of --inputs (default: {DEFAULT_ROWS}; at most {MAX_ROWS:,})",
+    )
+    group.add_argument(
+        "--search",
+        type=int,
+        metavar="N",
+        help=f"inputs to screen per operation, algebra and dtype; 0 for none (default: {DEFAULT_SEARCH:,}; "
+        f"with --impl {AUDIT_SEARCH:,}, or as many as it does in {AUDIT_SECONDS} s)",
     )
     group.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
     group.add_argument(
@@ -110,6 +136,8 @@ def _check(options: argparse.Namespace) -> None:
         raise UsageError("--impl needs --algebras and --ops, to say what the function computes")
     if options.impl is None and (given := [name for name in _OF_AN_AUDIT if getattr(options, name)]):
         raise UsageError(f"--{given[0]} describes your own function; name it with --impl")
+    if options.impl is not None and options.batch_size is not None:
+        raise UsageError("--batch-size is for gajax itself; leave it out, or leave out --impl")
     output, target = options.output, Path(os.path.realpath(options.output))
     if target.exists() and not target.is_file():
         raise UsageError(f"{output} is not a regular file; give --output a file name")
@@ -128,12 +156,14 @@ def run(options: argparse.Namespace) -> bool:
         "regions": split(options.regions),
         "dtypes": split(options.dtypes or list(DTYPES)),
         "samples": SWEEP_SAMPLES if options.all and options.samples is None else options.samples,
-        **{name: getattr(options, name) for name in ("seed", "inputs", "label", "backend")},
+        **{name: getattr(options, name) for name in ("seed", "inputs", "label", "backend", "search")},
     }
     algebras = options.algebras or (ALL_ALGEBRAS if options.all else None)
     operations = ["all"] if options.all and options.ops is None else split(options.ops)
     study = partial(verify.run, algebras, operations)
-    if options.impl is not None:
+    if options.impl is None:
+        request["batch_size"] = options.batch_size
+    else:
         impl = Impl.parse(options.impl)
         request |= {name: getattr(options, name) for name in (*_OF_AN_AUDIT, "jit")}
         request["label"] = impl.name if options.label is None else options.label

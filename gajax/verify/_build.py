@@ -10,19 +10,43 @@ import gajax_reference as ref
 
 from ._cases import Case, Scorer
 from ._choices import SeededChoices
+from ._draws import Draw, stored_blades
 from ._floats import PRECISION, to_floats
 from ._layouts import Layout
 from ._record import Operation
-from ._regions import REGIONS
+from ._regions import REGIONS, Family
 from ._samples import Sample, sample_of
 
-_WITHOUT_SINGULAR_POINT = ("generic", "large", "scaled")
+_WITHOUT_SINGULAR_POINT = (
+    "generic",
+    "large",
+    "scaled",
+    "lattice",
+    "reflections",
+    "graded",
+    "dense-sweep",
+    "sparse",
+)
+
+
+def layouts_of(operation: Operation, algebra: ref.Algebra, draw: object) -> tuple[Layout, ...]:
+    """A Jacobian has a row for every blade, so its argument is never sparse."""
+    sparse = isinstance(draw, Draw) and draw.sparse and not operation.differentiates
+    stored = stored_blades(algebra, draw) if isinstance(draw, Draw) and sparse else [set(), set()]
+    return tuple(
+        Layout.of_kind(kind, algebra, some) for kind, some in zip(operation.arguments, stored, strict=False)
+    )
+
+
+def stream(seed: int, algebra: ref.Algebra, family: Family, region: str) -> str:
+    """The name of the random numbers of one region."""
+    return f"{seed}/{'cga3d' if algebra.null_basis else algebra.metric}/{family.name}/{region}"
 
 
 def case_of_sample(operation: Operation, sample: Sample, truth: Scorer, region: str, origin: object) -> Case:
     algebra = sample.arguments[0].algebra
     inputs = tuple(to_floats(x, sample.dtype) for x in sample.arguments)
-    layouts = tuple(Layout.of_kind(kind, algebra) for kind in operation.arguments)
+    layouts = layouts_of(operation, algebra, origin)
     return Case(algebra, sample.dtype, region, origin, inputs, layouts, truth, sample.drift)
 
 
@@ -48,21 +72,21 @@ def seeded_cases(
     """Per operation, its cases from `start` on in each region. They take a draw in turn, to share work."""
     cases: dict[str, list[Case]] = {operation.name: [] for operation in operations}
     for family in dict.fromkeys(operation.family for operation in operations):
-        shares = {member: member.share(start, samples) for member in operations if member.family is family}
         for region in filter(regions.__contains__, family.regions_in(algebra)):
+            shares = {op: op.share(region, start, samples) for op in operations if op.family is family}
             for index in sorted(set().union(*shares.values())):
-                choices = SeededChoices(dtype, f"{seed}/{algebra.metric}/{family.name}/{region}", index)
-                draw = family.regions[region].draw(algebra, choices)
+                choices = SeededChoices(dtype, stream(seed, algebra, family, region), index)
+                draw = family.draw(region, algebra, choices)
                 built: dict[object, Case] = {}
                 for operation in (member for member, share in shares.items() if index in share):
                     if (key := (operation.truth, operation.arguments)) not in built:
                         case = case_of(operation, algebra, dtype, draw, region)
-                        built[key] = replace(case, distance=_distance(region, choices))
+                        built[key] = replace(case, distance=distance_of(region, choices))
                     cases[operation.name].append(built[key])
     return cases
 
 
-def _distance(region: str, choices: SeededChoices) -> float | None:
+def distance_of(region: str, choices: SeededChoices) -> Any:
     if region in _WITHOUT_SINGULAR_POINT:
         return None
     return 1.0 if choices.first_distance is None else choices.first_distance

@@ -13,6 +13,9 @@ from ._floats import limits, size
 from ._layouts import Layout
 from ._score import block_norms, group_norms, leaves_no_digit, pooled, worst_ratio
 
+# `gajax.Domain.NOT_UNIQUE`. The codes after it stand for NaN.
+LAST_CODE_WITH_A_VALUE = 1
+
 
 class Standing(Enum):
     """What can be asked of an implementation at one input."""
@@ -153,6 +156,8 @@ class DerivativeTruth:
 
     def verdict(self, algebra: Algebra, dtype: str, got: np.ndarray) -> Verdict:
         """Score a Jacobian of shape (input coefficients, 2^n)."""
+        if self.standing is Standing.NOT_DIFFERENTIABLE and np.isnan(got).any():
+            return Verdict({"finite": np.inf})
         if self.standing is not Standing.DETERMINED:
             return Verdict({})
         if not np.isfinite(got).all():
@@ -163,6 +168,27 @@ class DerivativeTruth:
         errors = [column - exact for column, exact in zip(columns, self.exact, strict=True)]
         table = jacobian_norms(errors, self.tangent_blocks, limits(dtype).smallest)
         return Verdict({"derivative": worst_ratio(table, self.allowances)}, table)
+
+
+@dataclass(frozen=True)
+class DomainTruth:
+    """For a value that comes with its `Domain` code, which must say whether it is finite."""
+
+    value: Truth
+
+    @property
+    def standing(self) -> Standing:
+        return self.value.standing
+
+    def blocks(self) -> tuple[np.ndarray, np.ndarray]:
+        return self.value.blocks()
+
+    def verdict(self, algebra: Algebra, dtype: str, got: np.ndarray) -> Verdict:
+        scores, errors = self.value.verdict(algebra, dtype, got[:-1])
+        promises_a_value = got[-1, 0] <= LAST_CODE_WITH_A_VALUE
+        return Verdict(
+            scores | {"domain": 0 if np.isfinite(got).all() == promises_a_value else np.inf}, errors
+        )
 
 
 def combine(columns: Sequence[Multivector], direction: Multivector) -> Multivector:

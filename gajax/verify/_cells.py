@@ -21,6 +21,7 @@ from ._selection import label
 
 # Enough to fill a plot. The samples are independent, so the first ones are a fair choice.
 MOST_POINTS = 256
+_MOST_FOUND_POINTS = 64
 
 
 class Point(NamedTuple):
@@ -56,13 +57,16 @@ class Cell:
     error: str | None = None
     #: Why the cell misses, if it is on gajax's list of known misses.
     known_cause: str | None = None
-    #: The first 256 samples, and the worst.
+    #: The first 256 samples, some that the search found, and the worst.
     points: tuple[Point, ...] = field(default=(), repr=False)
     #: "distance", or "size" in a region without a singular point.
     axis: str = "distance"
-    #: Of the bits of all inputs, and of all outputs.
+    #: Of the bits of the inputs and of the outputs, without those that the search found.
     input_hash: str = ""
     output_hash: str = ""
+    #: How many inputs the search screened, and how many of `samples` are the worst of those.
+    screened: int = 0
+    confirmed: int = 0
 
     @property
     def key(self) -> CellKey:
@@ -73,6 +77,12 @@ class Cell:
     def passed(self) -> bool:
         """Whether the score is within the bound."""
         return self.score <= self.bound
+
+    @property
+    def tested(self) -> bool:
+        """Whether anything was scored. A derivative that is nowhere determined is only seen to be no NaN."""
+        is_derivative = self.operation.endswith(("-jvp", "-vjp"))
+        return not self.passed or bool(self.samples.get("determined") if is_derivative else self.samples)
 
 
 def cell_of(operation: Operation, algebra: ref.Algebra, dtype: str, region: str, **rest: Any) -> Cell:
@@ -85,8 +95,8 @@ def outcome_of(case: Case, answer: Answer) -> Outcome:
     return score(case, answer.got)
 
 
-def summarize(operation: Operation, cases: Sequence[Case], answers: Sequence[Answer]) -> Cell:
-    """Score the answers to cases of one region."""
+def summarize(operation: Operation, cases: Sequence[Case], answers: Sequence[Answer], screened: int) -> Cell:
+    """Score the answers to cases of one region. They are the worst of `screened` inputs, unless that is 0."""
     outcomes = list(map(outcome_of, cases, answers))
     pairs = list(zip(outcomes, answers, strict=True))
     worst, answer = max(pairs, key=lambda pair: (pair[0].score, bool(pair[0].score and pair[1].error)))
@@ -101,7 +111,7 @@ def summarize(operation: Operation, cases: Sequence[Case], answers: Sequence[Ans
             for layout, values in zip(case.layouts, case.inputs, strict=True)
         ],
     }
-    if not operation.mode and not answer.error:
+    if not operation.differentiates and not answer.error:
         details["output_bits"] = [to_bits(row) for row in worst.got]
     if answer.call:
         details["call"] = answer.call
@@ -120,6 +130,8 @@ def summarize(operation: Operation, cases: Sequence[Case], answers: Sequence[Ans
         axis="size" if case.distance is None else "distance",
         input_hash=_hash(_bytes(values) for case in cases for values in case.inputs),
         output_hash=_hash(_bytes(outcome.got) for outcome in outcomes),
+        screened=screened,
+        confirmed=len(cases) if screened else 0,
     )
 
 
@@ -128,14 +140,21 @@ def merged(first: Cell, second: Cell) -> Cell:
     worse = max(first, second, key=lambda cell: (cell.score, bool(cell.error)))
     points = first.points + second.points
     worst = max(points, key=lambda point: point.score, default=None)
-    points = points[:MOST_POINTS]
+    # What the search found comes last, and stays however many other samples there are.
+    points = points[:MOST_POINTS] + (points[MOST_POINTS:][-_MOST_FOUND_POINTS:] if second.screened else ())
+    hashes = [
+        _hash([own.encode(), other.encode()]) if not second.screened else own
+        for own, other in ((first.input_hash, second.input_hash), (first.output_hash, second.output_hash))
+    ]
     return replace(
         worse,
         samples=dict(Counter(first.samples) + Counter(second.samples)),
         drift=max(first.drift, second.drift),
         points=points if worst is None or worst in points else (*points, worst),
-        input_hash=_hash([first.input_hash.encode(), second.input_hash.encode()]),
-        output_hash=_hash([first.output_hash.encode(), second.output_hash.encode()]),
+        input_hash=hashes[0],
+        output_hash=hashes[1],
+        screened=first.screened + second.screened,
+        confirmed=first.confirmed + second.confirmed,
     )
 
 

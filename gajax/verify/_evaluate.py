@@ -1,8 +1,8 @@
-"""Running implementations on cases, jitted and vmapped, and scoring what they return."""
+"""Running gajax on rows of inputs, jitted and vmapped, and scoring what an implementation returns."""
 
 import traceback
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -11,6 +11,7 @@ import numpy as np
 from mpmath import mp
 
 import gajax as ga
+import gajax_reference as ref
 from gajax.geometry import cga3d
 
 from ._cases import Case
@@ -19,13 +20,23 @@ from ._layouts import Layout
 from ._record import Operation
 from ._selection import UsageError
 
-# Every program takes this many rows at a time: enough for the compiler to vectorize, and the same whatever
-# was asked for, so that a sample's result does not depend on how many others there are.
-BATCH = 16
+# By default a program takes this many rows at a time. It is the same whatever was asked for, so that a
+# sample's result does not depend on how many others there are, and the search needs no program of its own.
+BATCH = 256
+MOST_BATCH = 2**20
+
+
+class Rows(NamedTuple):
+    """Inputs that one program can take: an array of shape (inputs, numbers) for each argument."""
+
+    algebra: ref.Algebra
+    dtype: str
+    layouts: tuple[Layout, ...]
+    arrays: list[np.ndarray]
 
 
 class Answer(NamedTuple):
-    """What an implementation gave for one case: numbers as in `Outcome`, or what went wrong, or both."""
+    """What an implementation gave for one input: numbers as in `Outcome`, or what went wrong, or both."""
 
     got: np.ndarray | None
     error: str | None = None
@@ -33,9 +44,7 @@ class Answer(NamedTuple):
     call: str | None = None
 
 
-Work = Mapping[Operation, Sequence[Case]]
-# From cases of one algebra and dtype to an answer for each.
-Implementation = Callable[[Work], list[list[Answer]]]
+Implementation = Callable[[Operation, Rows], list[Answer]]
 
 
 class Outcome(NamedTuple):
@@ -72,9 +81,17 @@ def algebra_of(layout: Layout) -> ga.Algebra:
     return cga3d.algebra if layout.null_basis else ga.Algebra.from_metric(layout.metric)
 
 
+def stored_coefficients(layout: Layout, row: Any) -> dict[str, Any]:
+    """Of a sparse argument, by name."""
+    names = [name for name in algebra_of(layout).blades if len(name) - 1 in layout.grades]
+    return {name: row[names.index(name)] for name in layout.blades}
+
+
 def _argument(layout: Layout, row: jax.Array) -> Any:
     if not layout.metric:
         return row.reshape(layout.shape)
+    if layout.blades:
+        return algebra_of(layout).multivector(**stored_coefficients(layout, row))
     return algebra_of(layout).multivector(row, grades=layout.grades)
 
 
@@ -100,45 +117,42 @@ def _on_rows(operation: Operation, layouts: Sequence[Layout]) -> Callable[..., l
 
 @lru_cache(maxsize=16)
 def output_layouts(operation: Operation, layouts: tuple[Layout, ...]) -> list[Layout]:
-    """Of the operation's value, as gajax returns it."""
+    """Of the operation's value, as gajax returns it for arguments that are not sparse."""
     rows = [jax.ShapeDtypeStruct((layout.size,), "float32") for layout in layouts]
+    function = _on_rows(replace(operation, mode=None), [layout._replace(blades=()) for layout in layouts])
     return [
         Layout(x.algebra.metric, x.grades, null_basis=x.algebra == cga3d.algebra)
         if _is_multivector(x)
         else Layout(shape=x.shape)
-        for x in jax.eval_shape(_on_rows(replace(operation, mode=None), layouts), *rows)
+        for x in jax.eval_shape(function, *rows)
     ]
 
 
-# Enough for every operation of a group to have its own, as they do once one of them has raised.
-@lru_cache(maxsize=64)
-def _program(parts: tuple[tuple[Operation, tuple[Layout, ...]], ...]) -> Callable[..., list[Any]]:
-    """Each operation has arguments of its own, so that it compiles to the loops that it would have alone.
-
-    XLA generates code once for equal loops of one program, and related operations have many.
-    """
-    functions = [jax.vmap(_on_rows(*part)) for part in parts]
-    return jax.jit(lambda inputs: [f(*rows) for f, rows in zip(functions, inputs, strict=True)])
+# Enough for all the operations of a task, and few enough to keep a long run's memory flat.
+@lru_cache(maxsize=96)
+def _program(operation: Operation, layouts: tuple[Layout, ...], single: bool) -> Callable[..., list[Any]]:
+    function = _on_rows(operation, layouts)
+    return jax.jit(function if single else jax.vmap(function))
 
 
 def forget_compilations() -> None:
-    """Keeps a long run's memory flat."""
+    """A program holds the function that a public name had when it was compiled."""
     _program.cache_clear()
 
 
-def _rows(operation: Operation, cases: Sequence[Case]) -> list[np.ndarray]:
-    """A derivative gets one row per case and basis direction."""
-    arrays = [np.stack(column) for column in zip(*(case.inputs for case in cases), strict=True)]
-    if operation.mode is None:
-        return arrays
-    count = arrays[0].shape[1] if operation.mode == "jvp" else 2 ** cases[0].algebra.n
-    directions = np.tile(np.eye(count, dtype=cases[0].dtype), (len(cases), 1))
-    return [np.repeat(arrays[0], count, axis=0), directions]
+def _with_directions(operation: Operation, rows: Rows) -> list[np.ndarray]:
+    """A derivative gets one row per input and basis direction."""
+    if not operation.differentiates:
+        return rows.arrays
+    (array,) = rows.arrays
+    count = array.shape[1] if operation.mode == "jvp" else 2**rows.algebra.n
+    return [np.repeat(array, count, axis=0), np.tile(np.eye(count, dtype=rows.dtype), (len(array), 1))]
 
 
-def _dense(chunks: Sequence[Any], count: int) -> np.ndarray:
+def _dense(chunks: Sequence[Any], batch: int, count: int) -> np.ndarray:
     """The first `count` rows of one output. In NumPy, so that nothing more is compiled."""
-    values = np.concatenate([jax.tree.leaves(chunk)[0] for chunk in chunks])[:count].reshape(count, -1)
+    values = np.array([np.asarray(x.coeffs if _is_multivector(x) else x) for x in chunks])
+    values = values.reshape(len(chunks) * batch, values[0].size // batch)[:count]
     if not _is_multivector(chunks[0]):
         return values
     names = list(chunks[0].algebra.blades)
@@ -147,12 +161,12 @@ def _dense(chunks: Sequence[Any], count: int) -> np.ndarray:
     return dense
 
 
-def _by_case(operation: Operation, cases: Sequence[Case], outputs: list[np.ndarray]) -> np.ndarray:
-    size = 2 ** cases[0].algebra.n
+def _by_input(operation: Operation, rows: Rows, outputs: list[np.ndarray]) -> np.ndarray:
+    count, size = len(rows.arrays[0]), 2**rows.algebra.n
     if operation.mode == "jvp":
-        return outputs[0].reshape(len(cases), -1, size)
+        return outputs[0].reshape(count, -1, size)
     if operation.mode == "vjp":
-        gradients, cotangents = outputs[0].reshape(len(cases), size, -1), outputs[1][:size]
+        gradients, cotangents = outputs[0].reshape(count, size, -1), outputs[1][:size]
         jacobians = np.zeros_like(gradients)
         row, blade = np.nonzero(cotangents)
         jacobians[:, blade] = gradients[:, row]
@@ -161,37 +175,51 @@ def _by_case(operation: Operation, cases: Sequence[Case], outputs: list[np.ndarr
 
 
 def stacked(outputs: Sequence[np.ndarray], size: int) -> np.ndarray:
-    """[case, output, number], padded to at least this many numbers."""
+    """[input, output, number], padded to at least this many numbers."""
     width = max(size, *(output.shape[1] for output in outputs))
     return np.stack([np.pad(x, ((0, 0), (0, width - x.shape[1]))) for x in outputs], axis=1)
 
 
-def evaluate(work: Work) -> list[np.ndarray]:
-    """Per operation, the outputs for its cases, which have one algebra and dtype. Compiles one program."""
-    for cases in work.values():
-        require_dtype(cases[0].dtype)
-    program = _program(tuple((operation, cases[0].layouts) for operation, cases in work.items()))
-    inputs = [_rows(*item) for item in work.items()]
-    chunks = [
-        program([[array[(start + np.arange(BATCH)) % len(array)] for array in rows] for rows in inputs])
-        for start in range(0, max(len(rows[0]) for rows in inputs), BATCH)
-    ]
-    return [
-        _by_case(operation, cases, [_dense(output, len(rows[0])) for output in zip(*results, strict=True)])
-        for (operation, cases), rows, *results in zip(work.items(), inputs, *chunks, strict=True)
-    ]
+@dataclass(frozen=True)
+class Gajax:
+    """The library as an `Implementation`. A batch of 1 is a single element, with no batch axis."""
 
+    batch: int = BATCH
 
-def gajax_answers(work: Work) -> list[list[Answer]]:
-    """An operation that raises fails its own cases only."""
-    try:
-        return [list(map(Answer, got)) for got in evaluate(work)]
-    except Exception:
-        if len(work) == 1:
+    def outputs(self, operation: Operation, rows: Rows) -> np.ndarray:
+        require_dtype(rows.dtype)
+        program, arrays = (
+            _program(operation, rows.layouts, self.batch == 1),
+            _with_directions(operation, rows),
+        )
+        count = len(arrays[0])
+        shape = (-1,) if self.batch == 1 else (-1, self.batch)
+        indices = np.arange(-(-count // self.batch) * self.batch).reshape(shape) % count
+        chunks = [program(*given) for given in zip(*(array[indices] for array in arrays), strict=True)]
+        return _by_input(
+            operation, rows, [_dense(own, self.batch, count) for own in zip(*chunks, strict=True)]
+        )
+
+    def __call__(self, operation: Operation, rows: Rows) -> list[Answer]:
+        try:
+            return list(map(Answer, self.outputs(operation, rows)))
+        except Exception:
             # JAX adds a note on hidden frames, and the table shows the last line.
-            error = traceback.format_exc().partition("\n" + "-" * 20)[0]
-            return [[Answer(None, error)] * len(cases) for cases in work.values()]
-    return [gajax_answers({operation: cases})[0] for operation, cases in work.items()]
+            return [Answer(None, traceback.format_exc().partition("\n" + "-" * 20)[0])] * len(rows.arrays[0])
+
+
+def rows_of(cases: Sequence[Case]) -> Rows:
+    """Of cases with the same layouts."""
+    arrays = [np.stack(column) for column in zip(*(case.inputs for case in cases), strict=True)]
+    return Rows(cases[0].algebra, cases[0].dtype, cases[0].layouts, arrays)
+
+
+def answers_to(implementation: Implementation, operation: Operation, cases: Sequence[Case]) -> list[Answer]:
+    answers = {
+        layouts: iter(implementation(operation, rows_of([case for case in cases if case.layouts == layouts])))
+        for layouts in dict.fromkeys(case.layouts for case in cases)
+    }
+    return [next(answers[case.layouts]) for case in cases]
 
 
 def score(case: Case, got: np.ndarray) -> Outcome:
@@ -200,4 +228,5 @@ def score(case: Case, got: np.ndarray) -> Outcome:
 
 
 def outcomes(operation: Operation, cases: Sequence[Case]) -> list[Outcome]:
-    return list(map(score, cases, evaluate({operation: cases})[0])) if cases else []
+    """gajax's own, for cases with the same layouts."""
+    return list(map(score, cases, Gajax().outputs(operation, rows_of(cases)))) if cases else []

@@ -1,6 +1,7 @@
 """How a flat row of numbers becomes an argument of an operation."""
 
 import math
+from collections.abc import Collection
 from typing import NamedTuple
 
 from gajax_reference import Algebra
@@ -16,6 +17,8 @@ class Layout(NamedTuple):
     shape: tuple[int, ...] = ()
     # Whether the coefficients are those of `cga3d`, on eo, e1, e2, e3 and ei.
     null_basis: bool = False
+    # If it is not empty, a multivector stores only these blades. The row holds zeros for the others.
+    blades: tuple[str, ...] = ()
 
     @property
     def size(self) -> int:
@@ -24,5 +27,9 @@ class Layout(NamedTuple):
         return sum(math.comb(len(self.metric), grade) for grade in self.grades)
 
     @classmethod
-    def of_kind(cls, kind: str, algebra: Algebra) -> "Layout":
-        return cls() if kind == "number" else cls(algebra.metric, grades_of(kind, algebra.n))
+    def of_kind(cls, kind: str, algebra: Algebra, stored: Collection[str] = ()) -> "Layout":
+        if kind == "number":
+            return cls()
+        grades = grades_of(kind, algebra.n)
+        blades = tuple(name for name in algebra.names if name in stored and len(name) - 1 in grades)
+        return cls(algebra.metric, grades, (), algebra.null_basis, blades)

@@ -6,44 +6,82 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import gajax as ga
 import gajax_reference as ref
 
 from . import _geometry
 from . import _regions as families
-from ._cases import Truth
+from ._cases import DomainTruth, Truth
 from ._record import Operation, public
 from ._samples import Sample
+from ._search import functions, screens
 from ._selection import NAMED_ALGEBRAS
 from ._truth import algebraic, derivatives, polar, rotors, splits, study
 
 
 def _product(kind: str, implementation: Callable[..., Any]) -> Operation:
-    truth = partial(algebraic.product, kind)
+    truth, screen = partial(algebraic.product, kind), screens.direct(screens.product, kind)
+    return Operation(kind.replace("_", "-"), implementation, truth, families.PAIR, _TWO, screen=screen)
+
+
+def _unary(
+    name: str, truth: Callable[[Sample], Truth], family: families.Family, kind: str, screen: screens.Screen
+) -> Operation:
+    """What follows a hyphen in the name tells it from other records of the same function."""
+    function = public(name.partition("-")[0])
+    return Operation(name.replace("_", "-"), function, truth, family, (kind,), screen=screen)
+
+
+def _linear(name: str, family: families.Family = families.GENERAL) -> Operation:
+    exact = getattr(algebraic, name)
+    return _unary(name, partial(algebraic.linear, exact), family, "multivector", screens.linear(exact))
+
+
+def _whole_power(name: str, exponent: int) -> Operation:
+    truth, screen = partial(algebraic.whole_power, exponent), screens.direct(screens.whole_power, exponent)
+    return Operation(name, lambda x: x**exponent, truth, families.GENERAL, ("multivector",), screen=screen)
+
+
+def _rotor_function(name: str, *others: str) -> list[Operation]:
+    return [
+        Operation(
+            name + "-shortest" * shortest,
+            public(name, **({"shortest": True} if shortest else {})),
+            partial(getattr(rotors, name), shortest=shortest),
+            families.ROTOR,
+            ("rotor", *others),
+            shortest,
+            screen=partial(getattr(screens, name), shortest),
+        )
+        for shortest in (False, True)
+    ]
+
+
+def _study(name: str, truth: Callable[[Sample], Truth], screen: screens.Screen, *others: str) -> Operation:
     return Operation(
-        kind.replace("_", "-"), implementation, truth, families.PAIR, ("multivector", "multivector")
+        f"study-{name}", public(f"study.{name}"), truth, families.STUDY, ("study", *others), screen=screen
     )
 
 
-def _rotor_function(name: str, truth: Callable[..., Truth], *others: str) -> list[Operation]:
-    plain = Operation(name, public(name), truth, families.ROTOR, ("rotor", *others))
-    short = replace(plain, implementation=public(name, shortest=True), truth=partial(truth, shortest=True))
-    return [plain, replace(short, name=f"{name}-shortest", shortest=True)]
-
-
-def _study(name: str, truth: Callable[[Sample], Truth], *others: str) -> Operation:
-    return Operation(f"study-{name}", public(f"study.{name}"), truth, families.STUDY, ("study", *others))
-
-
-def _study_roots(name: str, truth: Callable[[int, Sample], Truth]) -> list[Operation]:
+def _study_roots(name: str, truth: Callable[[int, Sample], Truth], screen: screens.Screen) -> list[Operation]:
     return [
         replace(
-            _study(name.replace("_", "-") + suffix, partial(truth, branch)),
+            _study(name.replace("_", "-") + suffix, partial(truth, branch), screen),
             implementation=public(f"study.{name}", branch=branch),
         )
         for branch, suffix in ((1, ""), (-1, "-minus"))
     ]
 
 
+_TWO = "multivector", "multivector"
+_APPLY = Operation(
+    "apply",
+    operator.rshift,
+    algebraic.apply,
+    families.ACTION,
+    ("even", "target"),
+    screen=screens.direct(screens.sandwich),
+)
 _VALUES = [
     _product("geometric", operator.mul),
     _product("outer", operator.xor),
@@ -53,57 +91,119 @@ _VALUES = [
     _product("right_contraction", public("right_contraction")),
     _product("commutator", public("commutator")),
     _product("scalar", public("scalar_product")),
-    Operation("apply", operator.rshift, algebraic.apply, families.ACTION, ("even", "target")),
-    Operation("apply-odd", operator.rshift, algebraic.apply, families.ODD_ACTION, ("odd", "target")),
-    Operation("inverse", public("inverse"), algebraic.inverse, families.GENERAL, ("multivector",)),
-    Operation("inverse-even", public("inverse"), algebraic.inverse, families.EVEN, ("even",)),
-    Operation("inverse-odd", public("inverse"), algebraic.inverse, families.ODD, ("odd",)),
-    Operation("exp", public("exp"), algebraic.exp, families.BIVECTOR, ("bivector",)),
-    Operation("exp-general", public("exp"), algebraic.exp, families.EXPONENT, ("multivector",), thinning=4),
-    *_rotor_function("log", rotors.log),
-    *_rotor_function("sqrt", rotors.sqrt),
-    *_rotor_function("power", rotors.power, "number"),
-    Operation("normalize", public("normalize"), polar.normalize, families.EVEN, ("even",)),
-    Operation("polar", public("polar"), polar.polar, families.EVEN, ("even",)),
-    Operation("unit", public("unit"), polar.unit, families.GENERAL, ("multivector",)),
-    Operation("norm", public("norm"), polar.norm, families.GENERAL, ("multivector",)),
-    Operation("split", public("split"), splits.split, families.BIVECTOR, ("bivector",)),
+    _linear("dual"),
+    _linear("undual"),
+    _linear("polarity", families.NON_DEGENERATE),
+    _APPLY,
+    replace(_APPLY, name="apply-odd", family=families.ODD_ACTION, arguments=("odd", "target")),
+    _unary("inverse", algebraic.inverse, families.GENERAL, "multivector", screens.inverse),
+    _unary("inverse-even", algebraic.inverse, families.EVEN, "even", screens.inverse),
+    _unary("inverse-odd", algebraic.inverse, families.ODD, "odd", screens.inverse),
     Operation(
-        "complex-split", public("complex_split"), splits.complex_split, families.BIVECTOR, ("bivector",)
+        "quotient",
+        operator.truediv,
+        algebraic.quotient,
+        families.PAIR,
+        _TWO,
+        screen=screens.direct(screens.quotient),
     ),
-    Operation("factor", public("factor"), splits.factor, families.UNIT_ROTOR, ("rotor",)),
-    Operation("factor-odd", public("factor"), splits.factor_odd, families.TRIREFLECTION, ("trireflection",)),
-    _study("conjugate", study.conjugate),
-    _study("norm", study.norm),
-    _study("inverse", algebraic.inverse),
-    *_study_roots("sqrt", study.sqrt),
-    *_study_roots("inverse_sqrt", study.inverse_sqrt),
-    _study("power", study.power, "number"),
-    replace(_study("exp", study.exp), family=families.STUDY_EXPONENT),
-    _study("log", study.log),
+    _whole_power("cube", 3),
+    _whole_power("inverse-square", -2),
+    *(
+        Operation(
+            name,
+            public(name),
+            partial(algebraic.projection, name == "reject"),
+            families.PROJECTION,
+            _TWO,
+            thinning=2,
+            screen=screens.direct(getattr(screens, name)),
+        )
+        for name in ("project", "reject")
+    ),
+    _unary("exp", algebraic.exp, families.BIVECTOR, "bivector", screens.direct(functions.exp_bivector)),
+    replace(
+        _unary("exp-general", algebraic.exp, families.EXPONENT, "multivector", screens.direct(functions.exp)),
+        thinning=4,
+    ),
+    *_rotor_function("log"),
+    *_rotor_function("sqrt"),
+    *_rotor_function("power", "number"),
+    _unary("normalize", polar.normalize, families.EVEN, "even", partial(screens.polar, False)),
+    _unary("polar", polar.polar, families.EVEN, "even", partial(screens.polar, True)),
+    _unary("unit", polar.unit, families.GENERAL, "multivector", screens.direct(screens.unit)),
+    _unary("norm", polar.norm, families.GENERAL, "multivector", screens.direct(screens.norm)),
+    _unary(
+        "norm_squared",
+        polar.norm_squared,
+        families.GENERAL,
+        "multivector",
+        screens.direct(screens.norm_squared),
+    ),
+    _unary("split", splits.split, families.BIVECTOR, "bivector", screens.SPLIT),
+    _unary("complex_split", splits.complex_split, families.BIVECTOR, "bivector", screens.COMPLEX_SPLIT),
+    _unary("factor", splits.factor, families.UNIT_ROTOR, "rotor", screens.FACTOR),
+    _unary("factor-odd", splits.factor_odd, families.TRIREFLECTION, "trireflection", screens.ODD_FACTOR),
+    _study("conjugate", study.conjugate, screens.direct(screens.study_conjugate)),
+    _study("norm", study.norm, screens.STUDY_NORM),
+    _study("inverse", algebraic.inverse, screens.inverse),
+    *_study_roots("sqrt", study.sqrt, screens.STUDY_ROOT),
+    *_study_roots("inverse_sqrt", study.inverse_sqrt, screens.STUDY_INVERSE_ROOT),
+    _study("power", study.power, screens.STUDY_POWER, "number"),
+    replace(_study("exp", study.exp, screens.direct(functions.exp)), family=families.STUDY_EXPONENT),
+    _study("log", study.log, screens.STUDY_LOG),
 ]
+# The truth and the screen of each Jacobian.
 _DERIVATIVES = {
-    "exp": partial(derivatives.of_function, ref.exp),
-    "log": partial(derivatives.of_rotor_function, False),
-    "sqrt": partial(derivatives.of_rotor_function, True),
-    "normalize": partial(derivatives.of_function, ref.normalize),
-    "inverse": partial(derivatives.of_function, ref.inverse),
+    "exp": (partial(derivatives.of_function, ref.exp), partial(screens.derivative, functions.exp_bivector)),
+    "log": (
+        partial(derivatives.of_rotor_function, False),
+        partial(screens.rotor_derivative, screens.logarithm),
+    ),
+    "sqrt": (partial(derivatives.of_rotor_function, True), partial(screens.rotor_derivative, screens.root)),
+    "normalize": (
+        partial(derivatives.of_function, ref.normalize),
+        partial(screens.derivative, screens.normalize),
+    ),
+    "inverse": (
+        partial(derivatives.of_function, ref.inverse),
+        partial(screens.derivative, functions.inverse),
+    ),
 }
+_WITH_DOMAIN = ("inverse", "exp", "log", "sqrt", "power", "normalize")
 
 
 def _both_modes(value: Any) -> list[Operation]:
     """The two modes hold the same truth object, so that it is computed once."""
-    truth = partial(derivatives.where_smooth, value.truth, _DERIVATIVES[value.name])
-    return [replace(value, name=f"{value.name}-{m}", truth=truth, mode=m, thinning=4) for m in ("jvp", "vjp")]
+    derivative, screen = _DERIVATIVES[value.name]
+    record = replace(value, truth=partial(derivatives.where_smooth, value.truth, derivative), screen=screen)
+    return [replace(record, name=f"{value.name}-{mode}", mode=mode, thinning=4) for mode in ("jvp", "vjp")]
+
+
+def _with_domain(value: Any) -> Operation:
+    def implementation(*arguments: Any) -> Any:
+        result = value.implementation(*arguments)
+        return result, public("domain")(getattr(ga, value.name), *arguments).astype(result.dtype)
+
+    return replace(
+        value,
+        name=f"{value.name}-domain",
+        implementation=implementation,
+        truth=lambda sample: DomainTruth(value.truth(sample)),
+        mode="domain",
+        screen=partial(screens.with_domain, value.screen),
+    )
 
 
 _JACOBIANS = [record for value in _VALUES if value.name in _DERIVATIVES for record in _both_modes(value)]
-OPERATIONS = {record.name: record for record in (*_VALUES, *_JACOBIANS, *_geometry.RECORDS)}
+_DOMAINS = [_with_domain(value) for value in _VALUES if value.name in _WITH_DOMAIN]
+OPERATIONS = {record.name: record for record in (*_VALUES, *_JACOBIANS, *_DOMAINS, *_geometry.RECORDS)}
 
 
 def in_sweep(operation: Operation, algebra: ref.Algebra) -> bool:
-    """Whether `--all` runs it. In all 55 signatures, the constructions would take hours to compile."""
-    return operation.family.group != _geometry.CONSTRUCTIONS or algebra in NAMED_ALGEBRAS
+    """Whether `--all` runs it. In all 55 signatures, these would take hours to compile."""
+    is_slow = operation.sampler or operation.mode == "domain"
+    return not is_slow or algebra in NAMED_ALGEBRAS
 
 
 CORE = ("geometric", "apply", "inverse", "exp", "log", "sqrt", "normalize")

@@ -17,6 +17,7 @@ _STANDINGS = {
     "not_differentiable": "with no derivative to score",
 }
 _MOST_MISSES_SHOWN = 40
+_MOST_NAMED = 4
 _LONGEST_ERROR = 300
 
 
@@ -42,8 +43,8 @@ class Report:
 
     @property
     def passed(self) -> bool:
-        """Whether every cell is within its bound."""
-        return not self.misses
+        """Whether every cell is within its bound, and something was scored."""
+        return not self.misses and any(cell.tested for cell in self.cells)
 
     def table(self, width: int = 110) -> str:
         """The worst score and its region by algebra and operation, then the misses and the totals."""
@@ -53,7 +54,8 @@ class Report:
         worst: dict[str, dict[str, Cell]] = {}
         for cell in self.cells:
             column = worst.setdefault(cell.operation, {})
-            if cell.algebra not in column or cell.score > column[cell.algebra].score:
+            other = column.get(cell.algebra)
+            if other is None or (cell.tested, cell.score) > (other.tested, other.score):
                 column[cell.algebra] = cell
         algebras = list(dict.fromkeys(cell.algebra for cell in self.cells))
         margin = _padded(["", *algebras])
@@ -78,6 +80,10 @@ class Report:
         counts = sum((Counter(cell.samples) for cell in self.cells), Counter[str]())
         parts = ", ".join(f"{counts[name]:,} {text}" for name, text in _STANDINGS.items() if counts[name])
         lines = [f"{counts.total():,} samples: {parts}."] if counts else []
+        lines += self._search_totals()
+        if untested := [str(cell.key) for cell in self.cells if not cell.tested]:
+            more = f", and {len(untested) - _MOST_NAMED:,} more" * (len(untested) > _MOST_NAMED)
+            lines.append(f"Not tested, for want of a derivative: {', '.join(untested[:_MOST_NAMED])}{more}.")
         if inputs := self.settings.get("inputs"):
             lines.append(f"These are {inputs['scored']:,} of the {inputs['rows']:,} rows of the inputs.")
         if self.settings.get("sweep"):
@@ -94,16 +100,34 @@ class Report:
             )
         listed = sum(cell.known_cause is not None for cell in self.cells)
         known = "" if "function" in self.settings else f", {listed} of them known"
-        cells = f"{len(self.cells):,} cells"
-        verdict = (
-            f"PASS: all {cells} are within their bounds"
-            if self.passed
-            else f"FAIL: {len(self.misses):,} of {cells} miss their bound{known}"
-        )
+        cells = f"{len(self.cells) - len(untested):,} {'tested ' * bool(untested)}cells"
+        if self.misses:
+            verdict = f"FAIL: {len(self.misses):,} of {cells} miss their bound{known}"
+        else:
+            verdict = (
+                f"PASS: all {cells} are within their bounds" if self.passed else "FAIL: nothing was scored"
+            )
         where = f"{self.environment['backend']}, JAX {self.environment['versions']['jax']}"
         return "\n".join(
             [*lines, f"{verdict} ({where}, seed {self.settings['seed']}, {self.seconds:.0f} s)."]
         )
+
+    def _search_totals(self) -> list[str]:
+        wanted, counts = self.settings.get("search", 0), Counter[tuple[str, ...]]()
+        for cell in self.cells:
+            counts[cell.key[:3]] += cell.screened
+        confirmed = sum(cell.confirmed for cell in self.cells)
+        lines = [f"The search screened {counts.total():,} inputs; mpmath confirmed the worst {confirmed:,}."]
+        if unsearched := list(dict.fromkeys(key[1] for key, count in counts.items() if not count)):
+            more = f", and {len(unsearched) - _MOST_NAMED:,} more" * (len(unsearched) > _MOST_NAMED)
+            lines.append(f"Not searched: {', '.join(unsearched[:_MOST_NAMED])}{more}.")
+        fewest = min(filter(None, counts.values()), default=wanted)
+        if fewest < wanted and (seconds := self.settings.get("search_seconds")):
+            lines.append(
+                f"It stopped at {fewest:,} of {wanted:,} inputs, since {self.label} gets {seconds} s for "
+                "each operation and dtype. Ask for a number of inputs to lift that limit."
+            )
+        return lines if wanted else ["No search was made."] * ("search" in self.settings)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write strict JSON. An earlier file is replaced only by a complete one."""
@@ -133,6 +157,8 @@ def score_text(score: float) -> str:
 def _entry(cell: Cell | None) -> str:
     if cell is None:
         return "-"
+    if not cell.tested:
+        return "not tested"
     return "error!" if cell.error else f"{score_text(cell.score)}{'' if cell.passed else '!'} {cell.region}"
 
 

@@ -25,7 +25,16 @@ _SAMPLE = {
     "scores": {"*": float},
     "standing": str,
     "origin": str,
-    "inputs": [{"metric": [int], "grades": [int], "shape": [int], "null_basis": bool, "bits": [str]}],
+    "inputs": [
+        {
+            "metric": [int],
+            "grades": [int],
+            "shape": [int],
+            "null_basis": bool,
+            "blades?": [str],
+            "bits": [str],
+        }
+    ],
     "output_bits?": [[str]],
     "call?": str,
 }
@@ -37,6 +46,8 @@ _CELL = {
     "score": float,
     "drift": float,
     "samples": {"*": int},
+    "screened?": int,
+    "confirmed?": int,
     "worst": dict,
     "points?": [[(float, NoneType)]],
 }
@@ -59,6 +70,8 @@ _FILE = {
         **{key: [str] for key in ("algebras", "operations", "regions", "dtypes", "unsupported?")},
         "seed": int,
         "samples": int,
+        "search?": int,
+        "batch_size?": int,
         "label?": str,
         "inputs?": {"rows": int, "scored": int},
         "function?": _FUNCTION,
@@ -75,14 +88,16 @@ def write(
     settings: dict[str, Any],
     seconds: float,
 ) -> None:
-    passed = all(cell.passed for cell in cells)
+    passed = all(cell.passed for cell in cells) and any(cell.tested for cell in cells)
     head = {"format": FORMAT, "version": FORMAT_VERSION, "passed": passed, "seconds": seconds}
     body = {"environment": environment, "settings": settings, "cells": list(map(cell_to_json, cells))}
     replace_file(path, json.dumps(head | body, allow_nan=False).encode() + b"\n")
 
 
 def cell_to_json(cell: Cell) -> Any:
-    return _strict({name: getattr(cell, name) for name in _FIELDS} | {"passed": cell.passed})
+    return _strict(
+        {name: getattr(cell, name) for name in _FIELDS} | {"passed": cell.passed, "tested": cell.tested}
+    )
 
 
 def _strict(value: Any) -> Any:
@@ -142,7 +157,9 @@ def cell_from_json(data: Any, where: str = "cell") -> Cell:
     if data["worst"] or not data["error"]:
         data["worst"] = _checked(data["worst"], _SAMPLE, f"{where}.worst")
         for item in data["worst"]["inputs"]:
-            item.update({key: tuple(item[key]) for key in ("metric", "grades", "shape")})
+            item.update(
+                {key: tuple(item[key]) for key in ("metric", "grades", "shape", "blades") if key in item}
+            )
     points = data.get("points", ())
     if any(len(point) != len(Point._fields) or None in (point[0], point[-1]) for point in points):
         raise ValueError(f"{where}.points are not all [{', '.join(Point._fields)}]")

@@ -15,11 +15,11 @@ import jax
 from tqdm import tqdm
 
 from ._cells import Cell
-from ._evaluate import Implementation, gajax_answers, require_dtype
+from ._evaluate import BATCH, MOST_BATCH, Gajax, Implementation, require_dtype
 from ._floats import DTYPES
 from ._known_misses import known_misses
 from ._report import Report
-from ._selection import UsageError, whole_number
+from ._selection import DEFAULT_SEARCH, UsageError, whole_number
 from ._study import references
 from ._study.backend import Backend
 from ._study.pipeline import Progress, Storage
@@ -60,6 +60,8 @@ def run(
     cache: str | os.PathLike[str] | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     progress: bool = False,
+    search: int | None = None,
+    batch_size: int | None = None,
 ) -> Report:
     """Score gajax's operations, as `gajax verify` does.
 
@@ -70,12 +72,17 @@ def run(
     The reference is computed by `jobs` processes, or by `executor`, and kept in the folder `cache`. A study
     that is interrupted resumes from the folder `checkpoint`. Raises ValueError if the request cannot be run.
     """
-    planned = plan(Backend.named(backend), algebras, operations, regions, dtypes, samples, seed, inputs)
+    search = DEFAULT_SEARCH if search is None else search
+    planned = plan(
+        Backend.named(backend), algebras, operations, regions, dtypes, samples, seed, inputs, search
+    )
+    batch = whole_number("batch_size", BATCH if batch_size is None else batch_size, 1, MOST_BATCH)
+    planned.settings["batch_size"] = batch
     for dtype in planned.settings["dtypes"]:
         require_dtype(dtype)
     if label is not None:
         planned.settings["label"] = str(label)
-    report = conduct(planned, gajax_answers, Means(jobs, executor, cache, checkpoint, progress))
+    report = conduct(planned, Gajax(batch), Means(jobs, executor, cache, checkpoint, progress), batch)
     return replace(report, cells=tuple(map(_with_known_cause, report.cells)))
 
 
@@ -110,7 +117,8 @@ def conduct(planned: Plan, implementation: Implementation, means: Means, identit
 
 
 def _scored(state: Progress) -> int:
-    return sum(sum(cell.samples.values()) for cell in state.cells)
+    """Without the search's finds, whose number is not known beforehand."""
+    return sum(sum(cell.samples.values()) - cell.confirmed for cell in state.cells)
 
 
 def _collect(

@@ -8,14 +8,15 @@ from mpmath import mp
 
 import gajax_reference as ref
 
-from ._draws import TRUSTED_BITS, Draw, bivector_of, element_of, exponential, total
+from ._draws import TRUSTED_BITS, Draw, bivector_of, element_of, exponential, reflected, total
 from ._exact_rotor import ExactRotor, largest_angle
 from ._floats import fits, limits, rounded, size
+from ._score import block_ids, norms
 
 
 @dataclass(frozen=True)
 class Sample:
-    """Arguments that the dtype holds exactly. A rotor also comes with the exact one that it stands for."""
+    """Arguments that the dtype holds exactly. A rotor that has a logarithm comes with the exact one."""
 
     dtype: str
     arguments: tuple[ref.Multivector, ...]
@@ -45,15 +46,27 @@ def grades_of(kind: str, n: int) -> tuple[int, ...]:
     return tuple(k for k in grades if k <= n)
 
 
+NOISY_KINDS = ("rotor", "even")
+
+
+def _with_noise(x: ref.Multivector, draw: Draw, dtype: str) -> ref.Multivector:
+    if not draw.noise:
+        return x
+    sizes = [mp.ldexp(1, math.floor(s) + limits(dtype).eps) if s > -math.inf else 0 for s in norms(x)]
+    return x + total(x.algebra, draw.noise).weighted(
+        x.algebra.multivector(sizes[i] for i in block_ids(x.algebra))
+    )
+
+
 def sample_of(algebra: ref.Algebra, draw: Draw, dtype: str, kinds: tuple[str, ...], shortest: bool) -> Sample:
     rotor = None
     if kinds[0] == "rotor":
-        first, rotor = rotor_of(algebra, draw, dtype, shortest)
+        first, rotor = (_reflections if draw.reflections else rotor_of)(algebra, draw, dtype, shortest)
     elif kinds[0] == "bivector":
         first = bivector_of(algebra, draw)
     else:
         first = _element(algebra, draw, dtype)
-    arguments = [first]
+    arguments = [_with_noise(first, draw, dtype) if kinds[0] in NOISY_KINDS else first]
     if kinds[1:] == ("number",):
         arguments.append(algebra.scalar(draw.exponent))
     elif kinds[1:]:
@@ -77,32 +90,56 @@ def _element(algebra: ref.Algebra, draw: Draw, dtype: str) -> ref.Multivector:
 def rotor_of(
     algebra: ref.Algebra, draw: Draw, dtype: str, shortest: bool
 ) -> tuple[ref.Multivector, ExactRotor]:
+    """What the implementation is given, before it is rounded; and the rotor whose logarithm is expected."""
     if not shortest:
-        rotor = _principal_rotor(algebra, draw, dtype)
-        return rotor.value, rotor
+        principal = _principal_rotor(algebra, draw, dtype)
+        return principal.value, principal
     given, rotor = rotor_of(algebra, draw, dtype, False)
     if rotor.unit["e"] >= 0:
         return -given if draw.negated else given, rotor
     # The scalar part is cos θ1 cos θ2, so one angle is past π/2. Taking π off it negates the rotor.
     turn = ref.split(rotor.bivector)[0]
     bivector = rotor.bivector - turn * (mp.pi / ref.norm(turn))
-    anchor = mp.ldexp(1, math.ceil(size(rotor.bivector)))
-    return given, ExactRotor(
-        (bivector + anchor).rounded(TRUSTED_BITS).grade(2), -rotor.unit, dtype, rotor.scale
-    )
+    return given, ExactRotor(_without_noise(bivector, rotor.bivector), -rotor.unit, dtype, rotor.scale)
+
+
+@lru_cache(maxsize=4)
+def _reflections(
+    algebra: ref.Algebra, draw: Draw, dtype: str, shortest: bool
+) -> tuple[ref.Multivector, ExactRotor | None]:
+    """As `rotor_of`, for a rotor that may have no logarithm."""
+    given = reflected(algebra, draw).grade(0, 2, 4) * exponential(bivector_of(algebra, draw), draw)
+    unit = -given if shortest and given["e"] < 0 else given
+    try:
+        return given, ExactRotor(_without_noise(ref.log(unit), unit), unit, dtype)
+    except ref.NoRealValue:
+        return given, None
+
+
+def _without_noise(bivector: ref.Multivector, source: ref.Multivector) -> ref.Multivector:
+    """Where multiples of π have cancelled, what is left of them is the error of π."""
+    anchor = mp.ldexp(1, math.ceil(size(source)))
+    return (bivector + anchor).rounded(TRUSTED_BITS).grade(2)
 
 
 def _principal_rotor(algebra: ref.Algebra, draw: Draw, dtype: str) -> ExactRotor:
     bivector = bivector_of(algebra, draw)
-    if largest_angle(bivector) > mp.pi + mp.ldexp(1, -TRUSTED_BITS // 2):
-        bivector = _principal(bivector)
+    slack = mp.ldexp(1, -TRUSTED_BITS // 2)
+    past_the_cut = largest_angle(bivector) > mp.pi + slack
+    if past_the_cut and not draw.wraps:
+        bivector = _halved(bivector)
     while not fits(unit := exponential(bivector, draw), dtype):
         bivector *= 0.875
+    if past_the_cut and draw.wraps:
+        # A small coefficient must keep its digits beside the whole turns that come off a large one.
+        with mp.extraprec(-2 * int(min(0, *(s for s in bivector.log2_sizes() if s > -math.inf)))):
+            reduced = ref.principal(bivector, slack)
+        bivector = _without_noise(reduced, bivector) if any(term.pi for term in draw.bivector) else reduced
     if draw.scale == 1:
         return ExactRotor(bivector, unit, dtype)
     return ExactRotor(bivector, unit, dtype, mp.ldexp(draw.scale, _in_range(unit * draw.scale, dtype)))
 
 
-def _principal(bivector: ref.Multivector) -> ref.Multivector:
+def _halved(bivector: ref.Multivector) -> ref.Multivector:
     """Halve a bivector until it is the principal logarithm of its exponential."""
     return bivector.ldexp(-int(mp.ceil(mp.log(largest_angle(bivector) / mp.pi, 2))))

@@ -14,8 +14,8 @@ SCALAR, NON_NULL = 0, 1
 @cache
 def block_ids(algebra: Algebra) -> np.ndarray:
     """Per blade: 0 for the scalar, and otherwise 1 plus the bit set of its null vectors."""
-    vectors = algebra.names[1 : algebra.n + 1]
-    nulls = [name[1] for name, square in zip(vectors, algebra.metric, strict=True) if not square]
+    vectors = zip(algebra.names[1:], algebra.basis(1), strict=False)
+    nulls = [name[1] for name, vector in vectors if not vector * vector]
     others = [1 + sum(1 << i for i, v in enumerate(nulls) if v in name) for name in algebra.names[1:]]
     return np.array([SCALAR, *others])
 
@@ -41,6 +41,17 @@ def block_norms(algebra: Algebra, values: Sequence[Multivector], floor: float = 
 
 def norms(x: Multivector) -> np.ndarray:
     return block_norms(x.algebra, [x])[0]
+
+
+def length(x: Multivector) -> float:
+    """log2 of the Euclidean length of what the metric sees of x.
+
+    That is the part without null vectors. In the null basis it is all of x, after the dilation that makes
+    the eo part as long as the ei part.
+    """
+    scalar, non_null, *others = norms(x)
+    seen = [others[2], (others[0] + others[1] + 1) / 2] if x.algebra.null_basis else []
+    return float(np.logaddexp2.reduce(2 * np.array([scalar, non_null, *seen])) / 2)
 
 
 def pooled(sizes: np.ndarray) -> np.ndarray:

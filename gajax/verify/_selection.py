@@ -7,19 +7,25 @@ from typing import Any
 
 import gajax_reference as ref
 
-NAMED_ALGEBRAS = tuple(
-    ref.Algebra(*signature)
-    for signature in ((2,), (3,), (2, 0, 1), (3, 0, 1), (3, 1), (1, 3), (4,), (4, 1), (2, 2))
-)
-ALL_ALGEBRAS = tuple(
+CONFORMAL = ref.Algebra.conformal()
+_NAMED_SIGNATURES = (2,), (3,), (2, 0, 1), (3, 0, 1), (3, 1), (1, 3), (4,), (4, 1), (2, 2)
+NAMED_ALGEBRAS = (*(ref.Algebra(*signature) for signature in _NAMED_SIGNATURES), CONFORMAL)
+SIGNATURES = tuple(
     ref.Algebra(p, n - r - p, r) for n in range(1, 6) for r in range(n + 1) for p in range(n - r, -1, -1)
 )
+ALL_ALGEBRAS = (*SIGNATURES, CONFORMAL)
 DEFAULT_SAMPLES = 16
 # With every operation in every algebra, a run of the default size would take an hour.
 SWEEP_SAMPLES = 8
 DEFAULT_ROWS = 256
 # At a few milliseconds each, this many keep a core busy for an hour per cell.
 MAX_SAMPLES = 1_000_000
+# How many inputs the search screens for each operation, algebra and dtype.
+DEFAULT_SEARCH = 20_000
+AUDIT_SEARCH = 200_000
+MAX_SEARCH = 10**10
+# Unless a number is asked for, the search gives a user's function this long for each operation and dtype.
+AUDIT_SECONDS = 20
 # The chosen rows of a user's inputs stay in memory.
 MAX_ROWS = 10_000
 
@@ -30,6 +36,8 @@ class UsageError(ValueError):
 
 def label(algebra: ref.Algebra) -> str:
     """Cl(3,0,1), or for another basis order its squares, as in Cl(+++0)."""
+    if algebra.null_basis:
+        return "cga3d"
     p, q, r = (algebra.metric.count(square) for square in (1, -1, 0))
     if algebra != ref.Algebra(p, q, r):
         return f"Cl({''.join('0+-'[square] for square in algebra.metric)})"
@@ -37,7 +45,9 @@ def label(algebra: ref.Algebra) -> str:
 
 
 def as_algebra(value: Any) -> ref.Algebra:
-    """From an algebra of gajax or of the reference, or from text such as 3,0,1 or Cl(4) or +++0."""
+    """From an algebra of gajax or of the reference, or from text such as 3,0,1, Cl(4), +++0 or cga3d."""
+    if str(value) in ("cga3d", "cga3d.algebra", repr(CONFORMAL)):
+        return CONFORMAL
     if hasattr(value, "metric"):
         return ref.Algebra.from_metric(value.metric)
     text = str(value).replace(" ", "").removeprefix("Cl").strip("()")
@@ -45,7 +55,9 @@ def as_algebra(value: Any) -> ref.Algebra:
     if set(text) <= set("+-0") and text.strip("0") and len(text) <= 5:
         return ref.Algebra.from_metric({"+": 1, "-": -1, "0": 0}[sign] for sign in text)
     if len(counts) > 3 or not all(count.isdecimal() and len(count) < 9 for count in counts):
-        raise UsageError(f"cannot read the algebra {value!r}: write p,q,r as in 3,0,1, or squares as in +++0")
+        raise UsageError(
+            f"cannot read the algebra {value!r}: write p,q,r as in 3,0,1, squares as in +++0, or cga3d"
+        )
     if not 1 <= sum(map(int, counts)) <= 5:
         raise UsageError(
             f"the algebra {value!r} has {sum(map(int, counts))} dimensions; gajax supports 1 to 5"

@@ -19,27 +19,34 @@ import gajax_reference as ref
 
 from . import _regions
 from ._choices import Choices
-from ._draws import Draw
-from ._evaluate import require_dtype
+from ._draws import Draw, stored_blades
+from ._evaluate import algebra_of, require_dtype, stored_coefficients
 from ._floats import DTYPES, PRECISION, to_floats
+from ._layouts import Layout
 from ._samples import sample_of
-from ._selection import ALL_ALGEBRAS, NAMED_ALGEBRAS, as_algebra, chosen, label
+from ._selection import NAMED_ALGEBRAS, SIGNATURES, as_algebra, chosen, label
 
 __all__ = [
     "algebras",
     "bivectors",
     "branch_cut",
     "complex_split",
+    "dense_sweep",
     "generic",
+    "graded",
     "large",
+    "lattice",
     "multivectors",
     "near_isoclinic",
+    "near_lattice",
     "near_minus_one",
     "near_null",
     "near_pi",
     "near_simple",
+    "reflections",
     "rotors",
     "scaled",
+    "sparse",
     "tiny",
 ]
 
@@ -65,7 +72,7 @@ class _DrawnChoices(Choices):
     def pick(self, options: Sequence[_T]) -> _T:
         return options[self._draw(st.sampled_from(range(len(options))))]
 
-    def between(self, low: float, high: float) -> float:
+    def between(self, low: Any, high: Any) -> float:
         # On a grid: a region sets its own small numbers, and 1e-300 is not a coefficient of order 1.
         fraction = self._draw(st.integers(-(10**6) if low == -high else 0, 10**6)) / 10**6
         return high * fraction if low == -high else high + (low - high) * fraction
@@ -82,7 +89,7 @@ def _draws(
     draw: st.DrawFn, family: _regions.Family, algebra: ref.Algebra, dtype: str, regions: Sequence[str]
 ) -> tuple[str, Draw]:
     region = draw(st.sampled_from(regions))
-    return region, family.regions[region].draw(algebra, _DrawnChoices(dtype, draw))
+    return region, family.draw(region, algebra, _DrawnChoices(dtype, draw))
 
 
 def _elements(
@@ -94,9 +101,9 @@ def _elements(
     require_dtype(dtype)
     exact, family = as_algebra(algebra), _FAMILIES[kind]
     present = family.regions_in(exact)
-    regions = (
-        [name for name in present if name != "scaled" or kind != "rotor"] if region is None else [region]
-    )
+    # Unless it is asked for, every value stores the same blades, and a rotor is a unit.
+    unusual = ("sparse", "scaled") if kind == "rotor" else ("sparse",)
+    regions = [name for name in present if name not in unusual] if region is None else [region]
     if not regions or not set(regions) <= set(present):
         available = ", ".join(present) or "none"
         raise ValueError(f"{label(exact)} has no {region or 'such'} {kind}; its regions are: {available}")
@@ -106,17 +113,20 @@ def _elements(
             note(f"{drawn[0]} {kind} of {label(exact)}: {drawn[1]}")
         with mp.workprec(PRECISION):
             (x,) = sample_of(exact, drawn[1], dtype, (kind,), shortest=False).arguments
+        if drawn[1].sparse:
+            layout = Layout.of_kind(kind, exact, stored_blades(exact, drawn[1])[0])
+            return algebra.multivector(**stored_coefficients(layout, to_floats(x, dtype)))
         return algebra.multivector(to_floats(x, dtype), grades=x.grades)
 
     return _draws(family, exact, dtype, regions).map(build)
 
 
 def algebras(*, named: bool = False, min_dimension: int = 1) -> st.SearchStrategy[ga.Algebra]:
-    """The 55 signatures, or only the named ones. Rotors and bivectors need `min_dimension=2`."""
-    metrics = [a.metric for a in (NAMED_ALGEBRAS if named else ALL_ALGEBRAS) if a.n >= min_dimension]
-    if not metrics:
+    """The 55 signatures, or the ten named algebras. Rotors and bivectors need `min_dimension=2`."""
+    options = [a for a in (NAMED_ALGEBRAS if named else SIGNATURES) if a.n >= min_dimension]
+    if not options:
         raise ValueError(f"min_dimension is at most 5; got {min_dimension}")
-    return st.sampled_from(metrics).map(ga.Algebra.from_metric)
+    return st.sampled_from([algebra_of(Layout(a.metric, null_basis=a.null_basis)) for a in options])
 
 
 def multivectors(algebra: ga.Algebra, *, dtype: Any = "float32") -> st.SearchStrategy[ga.Multivector]:
@@ -156,3 +166,9 @@ branch_cut = _Region("branch-cut", "The cut of the Study-number root and logarit
 complex_split = _Region("complex-split", "Bivectors whose commuting parts are complex, and their rotors.")
 large = _Region("large", "Hundreds of turns, rapidities up to overflow, translations to 1e6.")
 scaled = _Region("scaled", "Rotors times a positive number, up to scales whose squares overflow.")
+lattice = _Region("lattice", "Small whole numbers and halves, times 1, π/2, π/3 or π/4; many 0, many tied.")
+near_lattice = _Region("near-lattice", "A lattice point, with noise of any size on some coefficients.")
+reflections = _Region("reflections", "Products of two or four mirrors whose normals are small whole numbers.")
+graded = _Region("graded", "Each coefficient with an exponent of its own.")
+dense_sweep = _Region("dense-sweep", "Angles, rapidities and sizes from anywhere in their range.")
+sparse = _Region("sparse", "Elements that store only a few blades. Each new choice of them is compiled.")

@@ -11,7 +11,7 @@ from ._linear import inverse, least_squares, times_pseudo_inverse
 from ._multivector import Multivector
 from ._polar import norm, normalize, polar, unit
 from ._precision import NoRealValue
-from ._rotors import log, power, sqrt
+from ._rotors import log, power, principal, sqrt
 from ._split import complex_split, split
 
 __all__ = [
@@ -29,6 +29,7 @@ __all__ = [
     "normalize",
     "polar",
     "power",
+    "principal",
     "product_jacobians",
     "split",
     "sqrt",

@@ -29,26 +29,45 @@ class Algebra:
         algebra._set_metric(tuple(metric))
         return algebra
 
+    @classmethod
+    def conformal(cls) -> Algebra:
+        """Cl(4,1) in the null basis (eo, e1, e2, e3, ei), where eo = (e5 - e4)/2 and ei = e4 + e5."""
+        algebra = cls(4, 1)
+        algebra._basis = _blades.Basis(algebra.metric, is_null=True)
+        return algebra
+
     def _set_metric(self, metric: tuple[int, ...]) -> None:
         if not 1 <= len(metric) <= _MAX_DIMENSION or not set(metric) <= {1, -1, 0}:
             raise ValueError(f"a metric is 1 to {_MAX_DIMENSION} squares, each 1, -1 or 0; got {metric}")
         self.metric = tuple(map(int, metric))
         self.n = len(metric)
+        self._basis = _blades.Basis(self.metric)
+
+    @property
+    def null_basis(self) -> bool:
+        """Whether this is `Algebra.conformal()`, whose `metric` is that of its orthonormal form."""
+        return self._basis.is_null
+
+    def product_table(self, kind: str) -> list[list[list[tuple[int, int]]]]:
+        """For the positions of two blades in `names`, the sign and position of each term of their product."""
+        return _blades.table(self._basis, kind)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Algebra) and self.metric == other.metric
+        return isinstance(other, Algebra) and self._basis == other._basis
 
     def __hash__(self) -> int:
-        return hash(self.metric)
+        return hash(self._basis)
 
     def __repr__(self) -> str:
+        if self.null_basis:
+            return "Algebra.conformal()"
         counts = tuple(self.metric.count(square) for square in (1, -1, 0))
         return f"Algebra{counts}" if self == Algebra(*counts) else f"Algebra.from_metric({self.metric})"
 
     @property
     def names(self) -> tuple[str, ...]:
         """The names of all blades, by grade and then lexicographically; the scalar's is "e"."""
-        return _names(self.metric)
+        return _names(self._basis)
 
     def multivector(self, values: Iterable[Any], grades: Iterable[int] | None = None) -> Multivector:
         """From the coefficients of all blades, or of these grades. Floats, integers and mpfs stay exact."""
@@ -92,6 +111,7 @@ class Algebra:
 
 
 @cache
-def _names(metric: tuple[int, ...]) -> tuple[str, ...]:
-    first = 0 if metric.count(0) == 1 and metric[0] == 0 else 1
-    return tuple("e" + "".join(str(first + i) for i in blade) for blade in _blades.blades(len(metric)))
+def _names(basis: _blades.Basis) -> tuple[str, ...]:
+    metric = basis.metric
+    labels = "o123i" if basis.is_null else "01234" if metric.count(0) == 1 and metric[0] == 0 else "12345"
+    return tuple("e" + "".join(labels[i] for i in blade) for blade in _blades.blades(len(metric)))

@@ -34,7 +34,7 @@ def jacobian(function: Callable[[Multivector], Any], x: Multivector) -> list[Any
 
 def product_jacobians(kind: str, x: Multivector, y: Multivector) -> tuple[Columns, Columns]:
     """The exact Jacobians of `x.product(kind, y)` with respect to x and to y."""
-    plan = _blades.plan(x.algebra.metric, kind, x.grades, y.grades)
+    plan = _blades.plan(x.algebra._basis, kind, x.grades, y.grades)
 
     def gather(getters: list[Any], other: Multivector) -> Columns:
         values = _blades.signed(other._mantissas)

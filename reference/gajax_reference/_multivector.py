@@ -90,7 +90,7 @@ class Multivector:
     def _lift(self, other: Any) -> Multivector:
         if not isinstance(other, Multivector):
             return self.algebra.scalar(other)
-        if other.algebra.metric != self.algebra.metric:
+        if other.algebra._basis != self.algebra._basis:
             raise ValueError(f"cannot combine elements of {self.algebra} and {other.algebra}")
         return other
 
@@ -99,7 +99,7 @@ class Multivector:
         if kind not in _blades.PRODUCTS:
             raise ValueError(f"unknown product {kind!r}; choose from {', '.join(_blades.PRODUCTS)}")
         other = self._lift(other)
-        plan = _blades.plan(self.algebra.metric, kind, self.grades, other.grades)
+        plan = _blades.plan(self.algebra._basis, kind, self.grades, other.grades)
         left, right = self._mantissas, _blades.signed(other._mantissas)
         mantissas = [0] * len(left)
         for out, first, second in plan.sums:

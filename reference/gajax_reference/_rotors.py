@@ -11,6 +11,7 @@ from ._exp import exp
 from ._multivector import Multivector
 from ._polar import gram, normalize
 from ._precision import NoRealValue, checked, dynamic_range, top
+from ._spectral import evaluate
 from ._split import contract, split
 
 # Roots are taken until |R - 1| is below 2 to this power; then the series converges fast.
@@ -24,6 +25,22 @@ def log(rotor: Multivector, shortest: bool = False) -> Multivector:
     if shortest and rotor["e"] < 0:
         rotor = -rotor
     return checked(lambda: _log(rotor), 2 * dynamic_range(rotor))
+
+
+def principal(bivector: Multivector, slack: Any = 0) -> Multivector:
+    """The bivector with the same exponential and |θ1| + |θ2| ≤ π + slack.
+
+    Whole turns come off each eigenvalue of B. Those are the roots of the eigenvalues of B².
+    """
+
+    def share(square: Any) -> Any:
+        root = mp.sqrt(square)
+        turns = max(0, mp.ceil((mp.im(root) - slack) / (2 * mp.pi) - 0.5))
+        return 1 - 2j * mp.pi * turns / root if turns else mp.one
+
+    square = (bivector * bivector).grade(0, 4)
+    factor = evaluate(lambda z: share(z) if mp.im(z) else mp.re(share(z)), square, entire=True)
+    return (factor * bivector).grade(2)
 
 
 def power(rotor: Multivector, t: Any, shortest: bool = False) -> Multivector:

@@ -87,3 +87,14 @@ def test_names_and_order():
 def test_bad_input(mistake, message):
     with pytest.raises(ValueError, match=message):
         mistake()
+
+
+@pytest.mark.parametrize("kind", ["geometric", "outer", "inner", "left_contraction", "commutator", "scalar"])
+def test_the_null_basis_multiplies_as_its_orthonormal_form(kind):
+    null, grades = ref.Algebra.conformal(), tuple(range(6))
+    x, y = (null.multivector(range(start, start + 32 * step, step)) for start, step in ((-9, 1), (40, -3)))
+    first, second = (ref.geometry.cga3d.from_null_basis(z.dense(), grades) for z in (x, y))
+    product = x.product(kind, y)
+    assert ref.geometry.cga3d.from_null_basis(product.dense(), grades) == first.product(kind, second)
+    for columns, z in zip(ref.product_jacobians(kind, x, y), (x, y), strict=True):
+        assert sum(column * c for column, c in zip(columns, z.coeffs, strict=True)) == product

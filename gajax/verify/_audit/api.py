@@ -1,6 +1,7 @@
 """`audit` and `assert_accurate`."""
 
 import inspect
+import math
 import os
 import sys
 from collections.abc import Callable, Iterable
@@ -16,7 +17,7 @@ from .._replay import replay
 from .._replay.listing import listing
 from .._report import Report
 from .._runner import Means, conduct
-from .._selection import UsageError
+from .._selection import AUDIT_SEARCH, AUDIT_SECONDS, UsageError
 from .._study.backend import Backend
 from .._study.plan import plan
 from .._study.store import source_hash
@@ -46,6 +47,7 @@ def audit(
     cache: str | os.PathLike[str] | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     progress: bool = False,
+    search: int | None = None,
 ) -> Report:
     """Score `fn` as the operation `op`, such as "log", on the inputs that `run` gives to gajax.
 
@@ -63,7 +65,8 @@ def audit(
         raise UsageError("an audit needs an operation, such as log, and an algebra, such as 3,0,1")
     convention = Convention(as_text(blades), as_text(takes), as_text(returns))
     user = UserFunction(fn, convention, bool(batched), None if jit is None else bool(jit))
-    planned = plan(Backend.named(backend), algebra, op, regions, dtypes, samples, seed, inputs)
+    effort = (AUDIT_SEARCH, AUDIT_SECONDS) if search is None else (search, math.inf)
+    planned = plan(Backend.named(backend), algebra, op, regions, dtypes, samples, seed, inputs, *effort)
     inner = _unwrapped(fn)
     name = getattr(inner, "__qualname__", type(inner).__qualname__)
     source = f"{getattr(inner, '__module__', '')}:{name}"

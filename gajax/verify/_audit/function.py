@@ -2,7 +2,7 @@
 
 import traceback
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -13,8 +13,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from .._cases import Case
-from .._evaluate import BATCH, Answer, Work, output_layouts, stacked
+from .._evaluate import BATCH, Answer, Rows, output_layouts, stacked
 from .._layouts import Layout
 from .._record import Operation
 from .blades import Convention, WrongResult
@@ -34,24 +33,23 @@ class UserFunction:
     # None to find out.
     jit: bool | None
 
-    def __call__(self, work: Work) -> list[list[Answer]]:
-        return [
-            _caller(self, operation, cases[0].layouts, cases[0].dtype).answers(cases)
-            for operation, cases in work.items()
-        ]
+    def __call__(self, operation: Operation, rows: Rows) -> list[Answer]:
+        """Plain arrays are never sparse."""
+        layouts = tuple(layout._replace(blades=()) for layout in rows.layouts)
+        return _caller(self, operation, layouts, rows.dtype).answers(rows)
 
 
 class Caller:
     """The function as one operation in one algebra and dtype."""
 
     def __init__(self, user: UserFunction, operation: Operation, layouts: tuple[Layout, ...], dtype: str):
-        self.user, self.mode, self.dtype = user, operation.mode, dtype
+        self.user, self.mode, self.dtype = user, operation.mode if operation.differentiates else None, dtype
         self.arguments = user.convention.values(layouts, "takes")
         self.results = user.convention.values(output_layouts(operation, layouts), "returns")
 
-    def answers(self, cases: Sequence[Case]) -> list[Answer]:
-        columns = zip(*(case.inputs for case in cases), strict=True)
-        arrays = [value.to_user(np.stack(rows)) for value, rows in zip(self.arguments, columns, strict=True)]
+    def answers(self, rows: Rows) -> list[Answer]:
+        arrays = [value.to_user(array) for value, array in zip(self.arguments, rows.arrays, strict=True)]
+        count, size = len(arrays[0]), 2**rows.algebra.n
         with ExitStack() as settings:
             settings.enter_context(np.errstate(all="ignore"))
             if self.dtype == "float64":
@@ -61,10 +59,36 @@ class Caller:
             if how != NUMPY and any(map(self._is_wider, self._traced or ())):
                 settings.enter_context(jax.enable_x64(False))
                 settings.enter_context(warnings.catch_warnings(action="ignore", category=UserWarning))
-            step, size = BATCH if how == JITTED or self._whole_batches else 1, 2 ** cases[0].algebra.n
-            chunks = (np.arange(start, start + step) % len(cases) for start in range(0, len(cases), step))
-            answers = [a for rows in chunks for a in self._chunk(how, [x[rows] for x in arrays], size)]
-        return answers[: len(cases)]
+            if how != JITTED and not self._whole_batches:
+                return self._one_by_one(how, arrays, size)
+            # A program is compiled for one shape.
+            stop = count if how == NUMPY else count + BATCH
+            chunks = (np.arange(start, min(start + BATCH, stop)) % count for start in range(0, count, BATCH))
+            return [a for some in chunks for a in self._chunk(how, [x[some] for x in arrays], size)][:count]
+
+    def _one_by_one(self, how: str, arrays: list[np.ndarray], size: int) -> list[Answer]:
+        """The results of one shape and dtype are converted together, which is far quicker."""
+        answers: dict[int, Answer] = {}
+        alike: dict[Any, dict[int, list[np.ndarray]]] = {}
+        for i in range(len(arrays[0])):
+            try:
+                parts = [
+                    _real(part) for part in self._parts(self._eager(how, [x[i : i + 1] for x in arrays]))
+                ]
+                alike.setdefault(tuple((part.shape, part.dtype) for part in parts), {})[i] = parts
+            except _FAILURES as error:
+                answers[i] = self._failure(how, error, size)
+        for results in alike.values():
+            parts = [np.array(column) for column in zip(*results.values(), strict=True)]
+            answers.update(zip(results, self._answers(how, parts, len(results), size), strict=True))
+        return [answers[i] for i in range(len(answers))]
+
+    def _failure(self, how: str, error: BaseException, size: int) -> Answer:
+        if isinstance(error, WrongResult):
+            return Answer(None, str(error), how)
+        # To raise for one input is to answer NaN, which is right where there is no answer.
+        nan = None if how == JITTED or self.mode else np.full((1, size), np.nan, self.dtype)
+        return Answer(nan, _described(error), how)
 
     @property
     def _whole_batches(self) -> bool:
@@ -132,19 +156,19 @@ class Caller:
                 parts = (self._jitted if how == JITTED else self._on_batch)(*arrays)
             else:
                 parts = self._parts(self._eager(how, arrays))
-            parts = [_real(part) for part in parts]
-            if how != JITTED and not self._whole_batches:
-                parts = [part[None] for part in parts]
+            return self._answers(how, [_real(part) for part in parts], count, size)
+        except _FAILURES as error:
+            failure = self._failure(how, error, size)
+        if failure.got is None or count == 1:
+            return [failure] * count
+        halves = slice(count // 2), slice(count // 2, None)
+        return [answer for half in halves for answer in self._chunk(how, [x[half] for x in arrays], size)]
+
+    def _answers(self, how: str, parts: list[np.ndarray], count: int, size: int) -> list[Answer]:
+        try:
             got = self._dense(parts, count, size)
         except WrongResult as error:
-            return [Answer(None, str(error), how)] * count
-        except _FAILURES as error:
-            if how == JITTED or self.mode:
-                return [Answer(None, _described(error), how)] * count
-            if count > 1:
-                return [self._chunk(how, [x[i : i + 1] for x in arrays], size)[0] for i in range(count)]
-            # To raise for one input is to answer NaN, which is right where there is no answer.
-            return [Answer(np.full((1, size), np.nan, self.dtype), _described(error), how)]
+            return [self._failure(how, error, size)] * count
         if any(map(self._is_wider, parts)):
             how += f", and its wider results were rounded to {self.dtype}"
         return [Answer(rows, None, how) for rows in got]

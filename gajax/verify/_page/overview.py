@@ -27,6 +27,10 @@ def _run_summary(run: Run) -> Element:
     else:
         worst = max(run.cells, key=lambda cell: cell.score)
         samples = counted(sum(sum(cell.samples.values()) for cell in run.cells), "sample")
+        if screened := sum(cell.screened for cell in run.cells):
+            samples += f", with the worst of {counted(screened, 'screened input')} among them"
+        if untested := sum(not cell.tested for cell in run.cells):
+            cells = f"{counted(len(run.cells) - untested, 'cell')}; {untested:,} more were not tested"
         outcome = f"Misses the bound in {misses:,} of {cells}." if misses else f"Within the bound in {cells}."
         verdict = tag(
             "p",

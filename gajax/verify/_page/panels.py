@@ -30,6 +30,12 @@ _CAPTIONS = {
     "complex-split": "bivectors with complex parts",
     "large": "extreme angles and sizes",
     "scaled": "rotors times a number",
+    "lattice": "small whole numbers, and fractions of π",
+    "near-lattice": "a lattice point with noise",
+    "reflections": "products of mirrors",
+    "graded": "each coefficient of its own size",
+    "dense-sweep": "angles and sizes in fine steps",
+    "sparse": "few stored blades",
 }
 
 

@@ -17,6 +17,7 @@ _FAILURES = {
     "derivative": "Too far from the exact derivative.",
     "finite": "NaN or infinite.",
     "no answer": "Finite, where there is no real answer.",
+    "domain": "The domain code does not say whether the value is finite.",
 }
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -42,6 +43,8 @@ def score_text(cell: Cell) -> str:
     """The worst score, with ! if it misses the bound."""
     if cell.error:
         return "error!"
+    if not cell.tested:
+        return "not tested"
     if math.isinf(cell.score):
         return "∞!"
     digits = ".2f" if cell.score < 1 else ".1f" if cell.score < 100 else ".0f" if cell.score < 1e3 else ".0e"

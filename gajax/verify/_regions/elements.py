@@ -160,6 +160,14 @@ def mirrors(algebra: Algebra) -> list[str]:
     return [name for name in blades(algebra, (1,)) if squares(algebra)[name]]
 
 
+def blade(algebra: Algebra, shape: Choices, choices: Choices) -> Terms:
+    """A vector, a blade with one vector less than the pseudoscalar, or a multiple of a basis blade."""
+    invertible = [name for name in blades(algebra, ALL)[1:] if squares(algebra)[name]]
+    grades = [k for k in {1, algebra.n - 1} if any(len(name) == k + 1 for name in invertible)]
+    names = shape.pick([[shape.pick(invertible)], *(blades(algebra, (k,)) for k in sorted(grades))])
+    return coefficients(choices, names, choices.pick((1.0, 1.0, choices.extreme_scale())))
+
+
 def mirrored_planes(algebra: Algebra, *kinds: str) -> list[tuple[str, Plane]]:
     """A mirror and a plane that commutes with it."""
     return [

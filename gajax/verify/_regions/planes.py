@@ -6,9 +6,11 @@ from functools import cache
 from itertools import combinations, product
 from typing import NamedTuple
 
+import numpy as np
+
 from gajax_reference import Algebra
 
-from .._choices import Choices
+from .._choices import Choices, Number
 from .._draws import Term, Terms
 
 ROTATION, BOOST, TRANSLATION, NULL = "rotation", "boost", "translation", "null"
@@ -22,7 +24,7 @@ class Plane(NamedTuple):
     first: str
     second: str
 
-    def times(self, value: float, pi: float = 0.0) -> Terms:
+    def times(self, value: Number, pi: float = 0.0) -> Terms:
         pairs = product(self.first, self.second)
         return tuple(
             Term(f"e{u}{v}", value, pi) if u < v else Term(f"e{v}{u}", -value, -pi) for u, v in pairs
@@ -39,7 +41,8 @@ def squares(algebra: Algebra) -> dict[str, int]:
     return {name: int((algebra.blade(name) * algebra.blade(name))["e"]) for name in algebra.names}
 
 
-def blades(algebra: Algebra, grades: Sequence[int], square: int | None = None) -> list[str]:
+@cache
+def blades(algebra: Algebra, grades: tuple[int, ...], square: int | None = None) -> list[str]:
     return [name for name, s in squares(algebra).items() if len(name) - 1 in grades and square in (None, s)]
 
 
@@ -80,22 +83,23 @@ def pick_partner(algebra: Algebra, choices: Choices, plane: Plane, *, optional: 
     return pick_plane(choices, options)
 
 
-def coefficients(choices: Choices, names: Sequence[str], size: float = 1.0) -> Terms:
+def coefficients(choices: Choices, names: Sequence[str], size: Number = 1.0) -> Terms:
     """Random coefficients of this order."""
-    return tuple(Term(name, choices.uniform(-1.5 * size, 1.5 * size)) for name in names) if size else ()
+    reach = 1.5 * size
+    return tuple(Term(name, choices.uniform(-reach, reach)) for name in names) if np.any(size) else ()
 
 
-def frame(algebra: Algebra, choices: Choices, *, far: float = 1.0, fast: bool = False) -> Terms:
+def frame(algebra: Algebra, choices: Choices, *, far: Number = 1.0, fast: bool = False) -> Terms:
     """A random rotor, or none. `far` scales its translations; `fast` adds one boost near light speed."""
     if choices.on_axes():
         return ()
     # Tangents of half angles. Multiples of 1/256 keep the exact integers short.
     reach = {-1: 512, 1: 64, 0: 256 * far}
     terms = [
-        Term(name, round(choices.between(-1, 1) * reach[squares(algebra)[name]]) / 256)
+        Term(name, (choices.between(-1, 1) * reach[squares(algebra)[name]] + 0.5) // 1 / 256)
         for name in blades(algebra, (2,))
     ]
     if fast and (boosts := blades(algebra, (2,), 1)):
         slack = choices.log_uniform(math.sqrt(choices.eps), 0.5)
         terms.insert(len(terms) // 2, Term(choices.pick(boosts), 1 - slack))
-    return tuple(term for term in terms if term.value)
+    return tuple(terms)

@@ -9,9 +9,10 @@ from .._audit.blades import Convention
 from .._audit.function import UserFunction
 from .._cases import Case
 from .._cells import Cell, outcome_of
-from .._evaluate import Answer, Outcome, gajax_answers
+from .._evaluate import BATCH, MOST_BATCH, Answer, Gajax, Outcome, answers_to
 from .._record import Operation
 from .._report import Report
+from .._selection import whole_number
 from .stored import stored_case
 
 
@@ -22,6 +23,8 @@ class Replay(NamedTuple):
     outcome: Outcome
     # None for gajax itself.
     user: UserFunction | None
+    # How many inputs a program took at a time.
+    batch: int
 
     @property
     def case(self) -> Case:
@@ -35,11 +38,11 @@ class Replay(NamedTuple):
 def replay(report: Report, cell: Cell, function: Callable[..., Any] | None = None) -> Replay:
     """`function` is the one that the report audited. It is called as the report says."""
     operation, case = stored_case(cell)
-    user = None
+    user, batch = None, whole_number("batch_size", report.settings.get("batch_size", BATCH), 1, MOST_BATCH)
     if function is not None:
         settings = report.settings["function"]
         convention = Convention(settings["blades"], settings["takes"], settings["returns"])
         user = UserFunction(function, convention, settings["batched"], settings["jit"])
     with jax.disable_jit(not report.environment.get("jit", True)):
-        ((answer,),) = (user or gajax_answers)({operation: [case]})
-    return Replay(cell, operation, answer, outcome_of(case, answer), user)
+        (answer,) = answers_to(user or Gajax(batch), operation, [case])
+    return Replay(cell, operation, answer, outcome_of(case, answer), user, batch)

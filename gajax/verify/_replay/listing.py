@@ -8,7 +8,7 @@ import numpy as np
 from mpmath import mp
 
 from .._audit.blades import Value
-from .._cases import DerivativeTruth, Standing, Truth, combine, from_dense
+from .._cases import DerivativeTruth, DomainTruth, Standing, Truth, combine, from_dense
 from .._evaluate import output_layouts
 from .._floats import PRECISION
 from .._geometry.truth import GeometryTruth
@@ -39,7 +39,7 @@ def listing(replayed: Replay) -> str:
         pairs = zip(value.names, value.to_user(row[None]).ravel(), strict=True)
         lines.append(f"Input: {', '.join(f'{name}: {number!s}' for name, number in pairs)}")
     with mp.workprec(PRECISION):
-        rows = list(_jacobian_rows(replayed) if replayed.operation.mode else _value_rows(replayed))
+        rows = list(_jacobian_rows(replayed) if replayed.operation.differentiates else _value_rows(replayed))
         digits = _DIGITS[case.dtype]
         texts = [
             (name, _text(got, digits), _text(exact, digits + _EXTRA_DIGITS)) for name, got, exact in rows
@@ -67,6 +67,7 @@ def _in_order(value: Value, dense: Sequence[Any] | None) -> list[Any]:
 
 def _value_rows(replayed: Replay) -> Iterator[Row]:
     truth, got = replayed.case.truth, replayed.answer.got
+    truth = truth.value if isinstance(truth, DomainTruth) else truth
     if isinstance(truth, GeometryTruth):
         exact = [flat.numbers for flat in truth.outputs if truth.allowed is not None]
     else:
@@ -77,7 +78,7 @@ def _value_rows(replayed: Replay) -> Iterator[Row]:
         names = [f"{i + 1}: {name}" if len(values) > 1 else name for name in value.names]
         own = None if got is None or replayed.answer.error else got[i].tolist()
         yield from zip(
-            names, _in_order(value, own), _in_order(value, exact[i] if exact else None), strict=True
+            names, _in_order(value, own), _in_order(value, exact[i] if i < len(exact) else None), strict=True
         )
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._audit.function import JITTED, NUMPY
-from .._evaluate import BATCH, algebra_of
+from .._evaluate import algebra_of, stored_coefficients
 from .._layouts import Layout
 from .._record import Operation, Public
 from . import Replay
@@ -31,9 +31,10 @@ def script(replayed: Replay, imports: Sequence[str], function: str, *, jit: bool
     return "\n".join(["import jax", "import numpy as np", *settings, *imports, "", *body])
 
 
-def _copies(values: np.ndarray) -> str:
-    """As many as the verifier runs at once, since the compiler may round a lone element differently."""
-    return f'np.array([{values.tolist()}] * {BATCH}, "{values.dtype}")'
+def _copies(values: np.ndarray, batch: int) -> str:
+    """As many as the verifier ran at once, since the compiler may round a lone element differently."""
+    rows = f"[{values.tolist()}] * {batch}" if batch > 1 else values.tolist()
+    return f'np.array({rows}, "{values.dtype}")'
 
 
 def _gajax(replayed: Replay, names: list[str]) -> tuple[list[str], list[str]]:
@@ -42,17 +43,20 @@ def _gajax(replayed: Replay, names: list[str]) -> tuple[list[str], list[str]]:
     if any(layout.null_basis for layout in case.layouts) or "geometry." in function:
         imports.append("import gajax.geometry")
     pairs = zip(names, case.layouts, case.inputs, strict=True)
-    body = [f"{name} = {_argument(layout, row)}" for name, layout, row in pairs]
-    if operation.mode:
-        own = f"{algebra_of(case.layouts[0])!r}.multivector(c, grades={case.layouts[0].grades})"
+    body = [f"{name} = {_argument(layout, row, replayed.batch)}" for name, layout, row in pairs]
+    if operation.mode in _DERIVATIVES:
+        own = f"{_algebra(case.layouts[0])}.multivector(c, grades={case.layouts[0].grades})"
         function, arguments = (
             f"{_DERIVATIVES[operation.mode]}(lambda c: {function}(ga.{own}).coeffs)",
             "x.coeffs",
         )
-    body += [
-        f"batch = jax.jit(jax.vmap({function}))({arguments})",
-        "print(jax.tree.map(lambda a: a[0], batch))",
-    ]
+    if replayed.batch == 1:
+        body.append(f"print(jax.jit({function})({arguments}))")
+    else:
+        body += [
+            f"batch = jax.jit(jax.vmap({function}))({arguments})",
+            "print(jax.tree.map(lambda a: a[0], batch))",
+        ]
     return ["import gajax as ga", *imports], body
 
 
@@ -69,11 +73,16 @@ def _function(operation: Operation, arguments: str) -> tuple[list[str], str]:
     return [], f"lambda {arguments}: {name}({arguments}{options})" if options else name
 
 
-def _argument(layout: Layout, row: np.ndarray) -> str:
+def _algebra(layout: Layout) -> str:
+    return "geometry.cga3d.algebra" if layout.null_basis else repr(algebra_of(layout))
+
+
+def _argument(layout: Layout, row: np.ndarray, batch: int) -> str:
     if not layout.metric:
-        return _copies(row.reshape(layout.shape))
-    algebra = "geometry.cga3d.algebra" if layout.null_basis else repr(algebra_of(layout))
-    return f"ga.{algebra}.multivector({_copies(row)}, grades={layout.grades})"
+        return _copies(row.reshape(layout.shape), batch)
+    named = [f"{name}={_copies(value, batch)}" for name, value in stored_coefficients(layout, row).items()]
+    given = ", ".join(named) or f"{_copies(row, batch)}, grades={layout.grades}"
+    return f"ga.{_algebra(layout)}.multivector({given})"
 
 
 def _users(replayed: Replay, names: list[str], function: str) -> list[str]:
@@ -84,9 +93,9 @@ def _users(replayed: Replay, names: list[str], function: str) -> list[str]:
     for name, value, row in zip(
         names, replayed.convention.values(case.layouts, "takes"), case.inputs, strict=True
     ):
-        array = _copies(value.to_user(row[None])[0])
+        array = _copies(value.to_user(row[None])[0], replayed.batch)
         body.append(f"{name} = {array if how.startswith(NUMPY) else f'jax.numpy.asarray({array})'}")
-    if mode:
+    if mode in _DERIVATIVES:
         function = f"{_DERIVATIVES[mode]}({f'lambda a: {function}(a[None])[0]' if batched else function})"
         batched = False
     if how.startswith(JITTED):

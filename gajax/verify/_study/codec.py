@@ -12,13 +12,16 @@ from mpmath import libmp, mp
 
 import gajax_reference as ref
 
-from .._cases import Case, DerivativeTruth, Standing, Truth
+from .._cases import Case, DerivativeTruth, DomainTruth, Standing, Truth
 from .._geometry.truth import GeometryTruth
 from .._geometry.values import Flat
 from .._layouts import Layout
 from .._operations import OPERATIONS
+from .._selection import as_algebra, label
 
-_RECORDS = {kind.__name__: kind for kind in (Case, Truth, DerivativeTruth, GeometryTruth, Flat, Layout)}
+_RECORDS = {
+    kind.__name__: kind for kind in (Case, Truth, DerivativeTruth, DomainTruth, GeometryTruth, Flat, Layout)
+}
 # Their functions do arithmetic and nothing else.
 _PURE_MODULES = ("gajax.verify._truth.", "gajax_reference.")
 
@@ -57,13 +60,13 @@ def encode(value: Any) -> Any:
     if value is None or isinstance(value, int | float | str):
         return value
     if isinstance(value, ref.Multivector):
-        return ["multivector", value.algebra.metric, value.grades, *map(_number_text, value.coeffs)]
+        return ["multivector", label(value.algebra), value.grades, *map(_number_text, value.coeffs)]
     if isinstance(value, mp.mpf) and mp.isfinite(value):
         return ["number", _number_text(value)]
     if isinstance(value, np.ndarray):
         return ["array", value.dtype.name, value.tolist(), value.shape]
     if isinstance(value, ref.Algebra):
-        return ["algebra", *value.metric]
+        return ["algebra", label(value)]
     if isinstance(value, Standing):
         return ["standing", value.value]
     if type(value) in (list, tuple) or type(value).__name__ in _RECORDS:
@@ -76,9 +79,9 @@ def encode(value: Any) -> Any:
     raise TypeError(f"a case cannot be stored with {value!r} in it")
 
 
-_algebra = cache(lambda *metric: ref.Algebra.from_metric(metric))
+_algebra = cache(as_algebra)
 _LEAVES: dict[str, Callable[..., Any]] = {
-    "multivector": lambda metric, grades, *texts: _algebra(*metric).multivector(map(_number, texts), grades),
+    "multivector": lambda algebra, grades, *texts: _algebra(algebra).multivector(map(_number, texts), grades),
     "number": _number,
     "array": lambda dtype, values, shape: np.array(values, dtype).reshape(shape),
     "algebra": _algebra,

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from .._cases import Case
 from .._cells import Cell, merged
-from .._evaluate import Implementation, forget_compilations
+from .._evaluate import Implementation, answers_to, forget_compilations
 from .._operations import OPERATIONS
 from .._result_file import cell_from_json, cell_to_json
 from . import references
@@ -41,14 +41,16 @@ class Progress(NamedTuple):
 
     def after(self, cells: Iterable[Cell]) -> "Progress":
         """One round further."""
-        by_name = {(cell.operation, cell.region): cell for cell in cells}
-        new = [by_name[name] for name in self.task.cells()]
-        return Progress(self.task, self.rounds + 1, list(map(merged, self.cells, new)) or new)
+        by_name = {(cell.operation, cell.region): cell for cell in self.cells}
+        for cell in cells:
+            earlier = by_name.get(name := (cell.operation, cell.region))
+            by_name[name] = merged(earlier, cell) if earlier else cell
+        return Progress(self.task, self.rounds + 1, [by_name[name] for name in self.task.cells()])
 
 
 def _key(task: Task) -> list[Any]:
     rows = task.rows and [task.rows.indices, hashlib.sha256(task.rows.values.tobytes()).hexdigest()]
-    return [task.algebra.metric, task.dtype, task.operations, task.regions, task.samples, task.seed, rows]
+    return [repr(task._replace(rows=None)), rows]
 
 
 class Storage(NamedTuple):
@@ -103,16 +105,15 @@ def advance(
     def to_build() -> Iterator[Batch]:
         for i, (task, done, _) in enumerate(starts):
             for round_ in range(done, task.rounds):
-                pieces = task.pieces(round_)
+                pieces = task.pieces(round_, implementation)
                 yield (i, pieces), [(piece, storage.cache, references.SOURCE) for piece in pieces]
 
     def to_score(built: Iterable[Batch]) -> Iterator[Batch]:
         for (i, pieces), cases in built:
             yield i, _answered(implementation, starts[i].task, pieces, cases)
-            if pieces[0].stop == starts[i].task.samples:
-                forget_compilations()
 
     states = list(starts)
+    forget_compilations()
     with (
         closing(spread(references.build, to_build())) as built,
         closing(spread(references.cells, to_score(built))) as scored,
@@ -132,9 +133,7 @@ def _answered(
     joined: dict[str, list[Case]] = {
         name: [case for cases in usable for case in cases.get(name, ())] for name in task.operations
     }
-    work = {OPERATIONS[name]: cases for name, cases in joined.items() if cases}
-    results = implementation(work) if work else []
-    answers = {operation.name: iter(own) for operation, own in zip(work, results, strict=True)}
+    answers = {name: iter(answers_to(implementation, OPERATIONS[name], own)) for name, own in joined.items()}
     shares = (
         {name: list(islice(answers[name], len(own))) for name, own in cases.items()} for cases in usable
     )

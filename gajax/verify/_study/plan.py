@@ -1,6 +1,7 @@
 """From what a user asks for to independent tasks."""
 
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -8,20 +9,22 @@ import gajax_reference as ref
 
 from .. import _selection as selection
 from .. import _user_inputs as user
+from .._evaluate import Implementation
 from .._floats import DTYPES
 from .._operations import CORE, OPERATIONS, in_sweep
 from .._record import Operation
 from .._regions import REGIONS
+from .._search import hunt
 from .._selection import UsageError
 from .backend import Backend
 
 # A task takes this many samples of each region at a time, which is what bounds its memory. Every thinning
-# divides it, so that each round has work for every operation.
+# divides it, so that no draw is taken in two rounds.
 ROUND = 32
 
 
 class Task(NamedTuple):
-    """Operations that are compiled together, in one algebra and dtype."""
+    """The operations of one group, in one algebra and dtype. The rounds of the search come last."""
 
     algebra: ref.Algebra
     dtype: str
@@ -30,10 +33,17 @@ class Task(NamedTuple):
     samples: int
     seed: int
     rows: user.Rows | None = None
+    # How many inputs to screen for each operation, and how long an implementation may take over them.
+    search: int = 0
+    seconds: float = math.inf
+
+    @property
+    def _sample_rounds(self) -> int:
+        return -(-self.samples // ROUND)
 
     @property
     def rounds(self) -> int:
-        return -(-self.samples // ROUND)
+        return self._sample_rounds + -(-self.search // hunt.ROUND)
 
     def regions_of(self, operation: Operation) -> list[str]:
         present = self.regions if self.rows else operation.family.regions_in(self.algebra)
@@ -46,9 +56,12 @@ class Task(NamedTuple):
     def sample_count(self) -> int:
         if self.rows:
             return self.samples * len(self.operations)
-        return sum(len(OPERATIONS[name].share(0, self.samples)) for name, _ in self.cells())
+        return sum(len(OPERATIONS[name].share(region, 0, self.samples)) for name, region in self.cells())
 
-    def pieces(self, round_: int) -> list["Piece"]:
+    def pieces(self, round_: int, implementation: Implementation) -> list["Piece"]:
+        """A round of the search runs the implementation here, to find what the pieces are to confirm."""
+        if round_ >= self._sample_rounds:
+            return self._found_pieces(round_ - self._sample_rounds, implementation)
         start, stop = round_ * ROUND, min((round_ + 1) * ROUND, self.samples)
         rows = self.rows and user.Rows(self.rows.indices[start:stop], self.rows.values[start:stop], 0)
         names: dict[str, list[str]] = {}
@@ -57,6 +70,20 @@ class Task(NamedTuple):
         return [
             Piece(self.algebra, self.dtype, tuple(here), region, start, stop, self.seed, rows)
             for region, here in names.items()
+        ]
+
+    def _found_pieces(self, round_: int, implementation: Implementation) -> list["Piece"]:
+        count = min(hunt.ROUND, self.search - round_ * hunt.ROUND)
+        search = hunt.Search(self.algebra, self.dtype, self.regions, self.seed, round_, count, self.seconds)
+        findings = search.run([OPERATIONS[name] for name in self.operations], implementation)
+        by_region = (
+            (region, {name: own[region] for name, own in findings.items() if region in own})
+            for region in self.regions
+        )
+        return [
+            Piece(self.algebra, self.dtype, tuple(found), region, 0, 0, self.seed, None, found)
+            for region, found in by_region
+            if found
         ]
 
 
@@ -71,6 +98,8 @@ class Piece(NamedTuple):
     stop: int
     seed: int
     rows: user.Rows | None
+    # By operation, what the search found. It takes the place of the samples from `start` to `stop`.
+    found: Mapping[str, hunt.Findings] | None = None
 
 
 class Plan(NamedTuple):
@@ -89,8 +118,10 @@ def plan(
     samples: int | None,
     seed: int,
     inputs: Any,
+    search: int = 0,
+    seconds: float = math.inf,
 ) -> Plan:
-    """The arguments are those of `run`."""
+    """The arguments are those of `run`. `seconds` limits the search of each operation and dtype."""
     given = [algebras] if isinstance(algebras, str) or hasattr(algebras, "metric") else algebras
     spaces = list(
         selection.NAMED_ALGEBRAS if given is None else dict.fromkeys(map(selection.as_algebra, given))
@@ -108,16 +139,19 @@ def plan(
     samples = selection.whole_number("samples", default if samples is None else samples, 1, most)
     selection.whole_number("seed", seed, 0, 2**53)
     settings: dict[str, Any] = {"seed": seed, "samples": samples, "dtypes": dtypes}
+    selection.whole_number("search", search, 0, selection.MAX_SEARCH)
     if dtypes != asked:
         settings["unsupported"] = [dtype for dtype in asked if dtype not in dtypes]
     if inputs is None:
         names = names or list(CORE)
         regions = selection.chosen("region", REGIONS if regions is None else regions, REGIONS)
         settings["sweep"] = spaces == list(selection.ALL_ALGEBRAS) and names == list(OPERATIONS)
+        settings |= {"search": search} | ({"search_seconds": seconds} if math.isfinite(seconds) else {})
         tasks: list[Task] = []
         for algebra, dtype in product(spaces, dtypes):
             here = [name for name in names if not settings["sweep"] or in_sweep(OPERATIONS[name], algebra)]
-            tasks += _by_group(Task(algebra, dtype, tuple(here), tuple(regions), samples, seed))
+            task = Task(algebra, dtype, tuple(here), tuple(regions), samples, seed, None, search, seconds)
+            tasks += _by_group(task)
     else:
         if len(spaces) != 1 or regions is not None:
             raise UsageError("inputs need exactly one algebra, such as 3,0,1, and no regions")
@@ -135,4 +169,6 @@ def _by_group(task: Task) -> Iterator[Task]:
     groups: dict[str, list[str]] = {}
     for operation in filter(task.regions_of, map(OPERATIONS.__getitem__, task.operations)):
         groups.setdefault(operation.family.group, []).append(operation.name)
-    return (task._replace(operations=tuple(group)) for group in groups.values())
+    for group in groups.values():
+        can_search = any(OPERATIONS[name].screen for name in group)
+        yield task._replace(operations=tuple(group), search=task.search if can_search else 0)

@@ -14,7 +14,7 @@ import numpy as np
 
 import gajax_reference as ref
 
-from .._build import seeded_cases
+from .._build import case_of, seeded_cases
 from .._cases import Case
 from .._cells import Cell, cell_of, summarize
 from .._evaluate import Answer
@@ -48,6 +48,9 @@ def build(piece: Piece, cache: Path | None, source: str) -> Cases:
     """`source` is the caller's `SOURCE`."""
     if source != SOURCE:
         raise UsageError("a worker has another gajax than this process; install the same one everywhere")
+    if piece.found:
+        with _MPMATH:
+            return {name: _found_cases(piece, name) for name in piece.operations}
     store = Store(cache, _SCOPE) if cache else None
     operations = [OPERATIONS[name] for name in piece.operations]
     with _MPMATH:
@@ -66,8 +69,20 @@ def build(piece: Piece, cache: Path | None, source: str) -> Cases:
     return found | built
 
 
+def _found_cases(piece: Piece, name: str) -> list[Case] | str:
+    assert piece.found
+    cases = []
+    for draw, distance, _ in piece.found[name].finds:
+        try:
+            case = case_of(OPERATIONS[name], piece.algebra, piece.dtype, draw, piece.region)
+        except Exception:
+            return f"The reference failed at {draw}\n{traceback.format_exc()}"
+        cases.append(replace(case, origin=str(draw), distance=distance))
+    return cases
+
+
 def _computed(piece: Piece, operations: Sequence[Operation]) -> dict[str, list[Case]]:
-    algebra, dtype, _, region, start, stop, seed, rows = piece
+    algebra, dtype, _, region, start, stop, seed, rows, _ = piece
     if rows:
         return user_cases(operations, algebra, dtype, rows)
     cases = seeded_cases(operations, algebra, dtype, samples=stop, start=start, seed=seed, regions=[region])
@@ -75,10 +90,10 @@ def _computed(piece: Piece, operations: Sequence[Operation]) -> dict[str, list[C
 
 
 def _key(piece: Piece, operation: Operation) -> list[Any]:
-    name = operation.name.removesuffix(operation.mode or "")
-    share = operation.share(piece.start, piece.stop)
+    name = operation.name.removesuffix(operation.mode or "") if operation.differentiates else operation.name
+    share = operation.share(piece.region, piece.start, piece.stop)
     samples = [piece.rows.indices, piece.rows.values.tolist()] if piece.rows else [share.start, share.stop]
-    return [name, piece.algebra.metric, piece.dtype, piece.region, piece.seed, samples]
+    return [name, repr(piece.algebra), piece.dtype, piece.region, piece.seed, samples]
 
 
 def _stored(store: Store | None, piece: Piece, operation: Operation) -> list[Case]:
@@ -94,7 +109,8 @@ def cells(piece: Piece, cases: Cases, answers: Mapping[str, Sequence[Answer]]) -
     def cell(operation: Operation, own: Sequence[Case] | str) -> Cell:
         if not isinstance(own, str):
             try:
-                return summarize(operation, own, answers[operation.name])
+                screened = piece.found[operation.name].screened if piece.found else 0
+                return summarize(operation, own, answers[operation.name], screened)
             except Exception:
                 own = traceback.format_exc()
         return cell_of(operation, piece.algebra, piece.dtype, piece.region, error=own)

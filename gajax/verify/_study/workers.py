@@ -12,7 +12,7 @@ from contextlib import contextmanager
 
 import jax
 
-from .._evaluate import Implementation, gajax_answers
+from .._evaluate import Gajax, Implementation
 from .pipeline import Progress, Spread, Storage, advance
 
 # Each worker holds its own JAX and compiler, about half a gigabyte.
@@ -44,11 +44,11 @@ def work_on(
         yield from advance(starts, implementation, storage, Spread(executor, most_calls))
     # With many short tasks the time goes into compiling, so the workers do that too. They cannot share an
     # accelerator, and a user's function need not pickle.
-    elif on_cpu and implementation is gajax_answers and len(left) >= min(rounds, 2 * jobs):
+    elif on_cpu and isinstance(implementation, Gajax) and len(left) >= min(rounds, 2 * jobs):
         with _processes(min(jobs, len(left))) as pool:
             # The longest first, so that no worker is left with one at the end.
             order = sorted(left, key=lambda i: -len(left[i].task.operations) * 4 ** left[i].task.algebra.n)
-            futures = {pool.submit(_whole_task, left[i], storage): i for i in order}
+            futures = {pool.submit(_whole_task, left[i], implementation, storage): i for i in order}
             yield from ((futures[future], future.result()) for future in as_completed(futures))
     else:
         with _processes(jobs) as pool:
@@ -56,9 +56,9 @@ def work_on(
             yield from advance(starts, implementation, storage, Spread(pool, most_calls, cancels=False))
 
 
-def _whole_task(start: Progress, storage: Storage) -> Progress:
+def _whole_task(start: Progress, implementation: Implementation, storage: Storage) -> Progress:
     try:
-        ((_, last),) = deque(advance([start], gajax_answers, storage, Spread()), maxlen=1)
+        ((_, last),) = deque(advance([start], implementation, storage, Spread()), maxlen=1)
         return last
     finally:
         jax.clear_caches()

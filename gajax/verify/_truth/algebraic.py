@@ -1,21 +1,133 @@
-"""Products, the versor action, the inverse and the exponential."""
+"""Products, duals, the versor action, the inverse and what rests on it, and the exponential."""
 
+from collections.abc import Callable
 from functools import partial
 
+import numpy as np
 from mpmath import mp
 
 import gajax_reference as ref
 
 from .._cases import Check, Standing, Truth, judge
+from .._floats import limits
 from .._samples import Sample
-from .._score import Spread, allowance
+from .._score import Spread, allowance, norms
 from .common import SMOOTH_BITS, product_allowance, product_check
+
+
+def _underflow(columns: list[ref.Multivector], x: ref.Multivector, dtype: str) -> np.ndarray:
+    """What a sum of the columns, times the coefficients of x, loses if each of its terms is flushed to 0."""
+    used = [np.isfinite(column.log2_sizes()) for column, c in zip(columns, x.coeffs, strict=True) if c]
+    terms = sum(used, np.zeros(2**x.algebra.n, int))
+    return limits(dtype).smallest + norms(x.algebra.multivector(terms.tolist()))
 
 
 def product(kind: str, sample: Sample) -> Truth:
     x, y = sample.arguments
-    exact = x.product(kind, y)
-    return judge(sample.dtype, [exact], [product_allowance(kind, x, y, exact, sample.eps)])
+    exact, lost = x.product(kind, y), _underflow(ref.product_jacobians(kind, x, y)[0], x, sample.dtype)
+    return judge(
+        sample.dtype, [exact], [np.logaddexp2(product_allowance(kind, x, y, exact, sample.eps), lost)]
+    )
+
+
+def linear(function: Callable[[ref.Multivector], ref.Multivector], sample: Sample) -> Truth:
+    (x,) = sample.arguments
+    exact, columns = function(x), [function(blade) for blade in x.algebra.basis(*x.grades)]
+    return judge(sample.dtype, [exact], [allowance(exact, sample.eps, (columns, Spread.of(x)))])
+
+
+def dual(x: ref.Multivector) -> ref.Multivector:
+    """From its definition: blade ∧ dual(blade) = I."""
+    algebra = x.algebra
+    every, whole = algebra.basis(*range(6)), algebra.names[-1]
+    return algebra.multivector([(x ^ blade)[whole] for blade in every])
+
+
+def undual(x: ref.Multivector) -> ref.Multivector:
+    algebra = x.algebra
+    return algebra.multivector([(blade ^ x)[algebra.names[-1]] for blade in algebra.basis(*range(6))])
+
+
+def polarity(x: ref.Multivector) -> ref.Multivector:
+    return x * ref.inverse(x.algebra.blade(x.algebra.names[-1]))
+
+
+def whole_power(exponent: int, sample: Sample) -> Truth:
+    """The derivative of a power is a sum, with one term for each of its factors."""
+    (x,) = sample.arguments
+    try:
+        base = x if exponent > 0 else ref.inverse(x)
+    except ref.NoRealValue:
+        return Truth(Standing.NO_ANSWER)
+    powers = [x.algebra.scalar(1)]
+    for _ in range(abs(exponent) + 1):
+        powers.append((powers[-1] * base).rounded(mp.prec + _range(powers[-1]) + _range(base)))
+    # For a negative exponent each term has the inverse on both sides, so one factor more.
+    factors = powers[:exponent] if exponent > 0 else powers[1 : 1 - exponent]
+    columns = [
+        sum((a * blade * b for a, b in zip(factors, factors[::-1], strict=True)), x.grade())
+        for blade in x.algebra.basis(*x.grades)
+    ]
+    exact = powers[abs(exponent)]
+    allowed = allowance(exact, sample.eps, (columns, Spread.of(x)))
+    lost = _underflow(
+        ref.product_jacobians("geometric", base, powers[abs(exponent) - 1])[0], base, sample.dtype
+    )
+    return judge(
+        sample.dtype, [exact], [np.logaddexp2(allowed, lost)], None if exponent > 0 else _anything_finite
+    )
+
+
+def _range(x: ref.Multivector) -> int:
+    return int(np.ptp([size for size in x.log2_sizes() if size > -np.inf] or [0]))
+
+
+def _anything_finite(got: ref.Multivector) -> dict[str, Check]:
+    """For a function of an inverse that has no digit. `inverse` itself is held to its equation there."""
+    return {}
+
+
+def quotient(sample: Sample) -> Truth:
+    x, y = sample.arguments
+    try:
+        reciprocal = ref.inverse(y)
+    except ref.NoRealValue:
+        return Truth(Standing.NO_ANSWER)
+    exact, by_x = x * reciprocal, ref.product_jacobians("geometric", x, reciprocal)[0]
+    by_y = [exact * column for column in ref.product_jacobians("geometric", y, reciprocal)[0]]
+    allowed = allowance(exact, sample.eps, (by_x, Spread.of(x)), (by_y, Spread.of(y)))
+    lost = _underflow(by_x, x, sample.dtype)
+    return judge(sample.dtype, [exact], [np.logaddexp2(allowed, lost)], _anything_finite)
+
+
+def projection(rejects: bool, sample: Sample) -> Truth:
+    """(x | b) / b, grade by grade; or what that leaves of x."""
+    x, blade = sample.arguments
+    try:
+        reciprocal = ref.inverse(blade)
+    except ref.NoRealValue:
+        return Truth(Standing.NO_ANSWER)
+
+    def onto(x: ref.Multivector, left: ref.Multivector, right: ref.Multivector) -> ref.Multivector:
+        return sum((((x.grade(k) | left) * right).grade(k) for k in x.grades), x.grade())
+
+    def value(x: ref.Multivector) -> ref.Multivector:
+        return x - onto(x, blade, reciprocal) if rejects else onto(x, blade, reciprocal)
+
+    own = {len(name) - 1 for name, c in zip(x.algebra.names, blade.dense(), strict=True) if c}
+    blade, reciprocal = blade.grade(*own), reciprocal.grade(*own)
+    by_x = [value(axis) for axis in x.algebra.basis(*x.grades)]
+    by_blade = [
+        onto(x, axis, reciprocal) - onto(x, blade, reciprocal * axis * reciprocal)
+        for axis in x.algebra.basis(*own)
+    ]
+    allowed = allowance(value(x), sample.eps, (by_x, Spread.of(x)), (by_blade, Spread.of(blade)))
+    return judge(
+        sample.dtype,
+        [value(x)],
+        [np.logaddexp2(allowed, _underflow(by_x, x, sample.dtype))],
+        _anything_finite,
+    )
 
 
 def apply(sample: Sample) -> Truth:
@@ -27,7 +139,8 @@ def apply(sample: Sample) -> Truth:
     by_x = [versor >> blade for blade in x.algebra.basis(*x.grades)]
     exact = versor >> x
     allowed = allowance(exact, sample.eps, (by_versor, Spread.of(versor)), (by_x, Spread.of(x)))
-    return judge(sample.dtype, [exact], [allowed])
+    lost = _underflow(by_versor, versor, sample.dtype) + np.log2(len(x.coeffs))
+    return judge(sample.dtype, [exact], [np.logaddexp2(allowed, lost)])
 
 
 def inverse(sample: Sample) -> Truth:

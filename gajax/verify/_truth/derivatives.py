@@ -48,10 +48,10 @@ def _derivative(
     for i, step in _steps(spread, sample.eps).items():
         second[i] = _pooled_norms([a - b for a, b in zip(stepped[i], exact, strict=True)], blocks) - step
     allowed = sample.eps + np.logaddexp2(np.logaddexp2(sizes, spread.total(second)), tangent_cost)
-    if leaves_no_digit(sizes, allowed):
-        return _UNDEFINED
     if np.logaddexp2(sizes, allowed).max() >= limits(sample.dtype).largest:
         return DerivativeTruth(Standing.OVERFLOW)
+    if leaves_no_digit(sizes, allowed):
+        return _UNDEFINED
     return DerivativeTruth(Standing.DETERMINED, exact, allowed, blocks, tangents)
 
 
@@ -59,7 +59,7 @@ def where_smooth(
     value: Callable[[Sample], Truth], derivative: Callable[[Sample], DerivativeTruth], sample: Sample
 ) -> DerivativeTruth:
     standing = value(sample).standing
-    if standing is Standing.OVERFLOW:
+    if standing in (Standing.OVERFLOW, Standing.NO_ANSWER):
         return DerivativeTruth(standing)
     try:
         with mp.workprec(_EXTRA_BITS - limits(sample.dtype).eps):
@@ -81,7 +81,7 @@ def of_function(function: Callable[[ref.Multivector], ref.Multivector], sample: 
 def _settled_jacobian(function: Callable[[ref.Multivector], ref.Multivector], x: ref.Multivector) -> Columns:
     """Beside null vectors a whole block can be 0. What shrinks as the precision grows is the noise of one."""
     columns = ref.jacobian(function, x)
-    if 0 not in x.algebra.metric:
+    if block_ids(x.algebra).max() == NON_NULL:
         return columns
     with mp.extraprec(2 * _EXTRA_BITS):
         finer = ref.jacobian(function, x)
@@ -105,6 +105,8 @@ def _log_derivative(rotor: ExactRotor, change: ref.Multivector) -> Columns:
         solution = rotor.solve(columns, [rotor.weigh(unit * plane) for plane in planes], planes)
     if solution is None:
         raise ref.NoRealValue("the derivative of exp is singular")
+    if change.algebra.null_basis:
+        return [column.grade(2) for column in solution]
     # The multiples of a null vector form an ideal, so the solver leaves only noise outside it.
     nulls = np.maximum(block_ids(change.algebra) - NON_NULL, 0)
     own = nulls[stored(planes[0])]

@@ -1,5 +1,6 @@
 """normalize, polar, unit and norm."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,6 +12,7 @@ from .._cases import Check, Standing, Truth, judge, no_answer
 from .._invariants import invariant_reach
 from .._samples import Sample
 from .._score import Spread, allowance
+from .algebraic import product
 from .common import only_grades, product_allowance, product_check, square_allowance
 
 
@@ -84,6 +86,11 @@ def norm(sample: Sample) -> Truth:
     return judge(
         sample.dtype, [exact], [allowance(exact, sample.eps, (_norm_jacobian(x), Spread.of(x)))], residuals
     )
+
+
+def norm_squared(sample: Sample) -> Truth:
+    (x,) = sample.arguments
+    return product("scalar", replace(sample, arguments=(x, ~x)))
 
 
 def norm_residuals(

@@ -14,8 +14,8 @@ from .._cases import Check, Residuals, Standing, Truth, combine, judge
 from .._draws import TRUSTED_BITS
 from .._exact_rotor import ExactRotor
 from .._samples import Sample
-from .._score import NON_NULL, Sensitivity, Spread, allowance, block_ids, norms
-from .common import failed, guarded_exp, product_check, square_allowance
+from .._score import Sensitivity, Spread, allowance, block_ids, length, norms
+from .common import failed, guarded_exp, log_residuals, product_check, sqrt_residuals, square_allowance
 
 
 def exact_rotor(sample: Sample) -> ExactRotor:
@@ -42,7 +42,16 @@ def _nearest(value: ref.Multivector, target: ref.Multivector, either_sign: bool)
     return -value if either_sign and mp.fsum(value.weighted(target).dense()) < 0 else value
 
 
+def _without_logarithm(sample: Sample, shortest: bool, residuals: Residuals) -> Truth:
+    """NaN is expected. But rounding can give a rotor a logarithm, or hide that it has one."""
+    given = sample.arguments[0]
+    given = -given if shortest and given["e"] < 0 else given
+    return Truth(Standing.NO_ANSWER, residuals=partial(residuals, given, sample.eps))
+
+
 def log(sample: Sample, shortest: bool = False) -> Truth:
+    if sample.rotor is None:
+        return _without_logarithm(sample, shortest, partial(log_residuals, ref.exp, (2,)))
     rotor = exact_rotor(sample)
     allowed = allowance(rotor.unit, sample.eps, (rotor.exp_jacobian, Spread.of(rotor.bivector)))
     allowed = np.maximum(allowed, rotor.flushed)
@@ -91,9 +100,13 @@ def _log_residuals(
 
 
 def _length(x: ref.Multivector) -> Any:
-    """The Euclidean length of the part without null vectors."""
-    pairs = zip(x.dense(), block_ids(x.algebra), strict=True)
-    return mp.norm([c for c, block in pairs if block <= NON_NULL])
+    """As `length` gives it, to the working precision."""
+    squares = [mp.zero] * (block_ids(x.algebra).max() + 1)
+    for c, block in zip(x.dense(), block_ids(x.algebra), strict=True):
+        squares[block] += c * c
+    scalar, non_null, *others = squares
+    seen = others[2] + 2 * mp.sqrt(others[0] * others[1]) if x.algebra.null_basis else 0
+    return mp.sqrt(scalar + non_null + seen)
 
 
 def _raised(rotor: ExactRotor, t: Any) -> tuple[ref.Multivector, list[ref.Multivector]]:
@@ -108,6 +121,8 @@ def _raised(rotor: ExactRotor, t: Any) -> tuple[ref.Multivector, list[ref.Multiv
 
 
 def sqrt(sample: Sample, shortest: bool = False) -> Truth:
+    if sample.rotor is None:
+        return _without_logarithm(sample, shortest, sqrt_residuals)
     rotor = exact_rotor(sample)
     root, columns = _raised(rotor, 0.5)
     allowed = square_allowance(root, rotor.value, sample.eps)
@@ -121,12 +136,19 @@ def _sqrt_residuals(
     return {"sqrt²": Check(_nearest(got * got, value, either_sign) - value, allowed)}
 
 
+def _commutes(unit: ref.Multivector, eps: float, got: ref.Multivector) -> dict[str, Check]:
+    error, allowed = product_check(got, unit, unit * got, eps)
+    return {"commutes": Check(error.ldexp(-1), allowed)}
+
+
 def power(sample: Sample, shortest: bool = False) -> Truth:
+    if sample.rotor is None:
+        return _without_logarithm(sample, shortest, _commutes)
     rotor, t = exact_rotor(sample), sample.arguments[1]
     exact, columns = _raised(rotor, t["e"])
     logarithm = rotor.bivector + mp.log(rotor.scale or 1)
     terms = [([logarithm * exact], Spread.of(t)), *_along(rotor, columns)]
-    growth = np.logaddexp2.reduce([0, *norms(logarithm * t["e"])[: NON_NULL + 1]])
+    growth = np.logaddexp2(0, length(logarithm * t["e"]))
     residuals = partial(_power_residuals, rotor.unit, rotor.scale, t["e"], sample.eps + growth)
     truth = _judge(sample, shortest, exact, residuals, *terms)
     # No equation defines a power, so these weaker ones stand in only where the forward score cannot.
@@ -138,8 +160,7 @@ def power(sample: Sample, shortest: bool = False) -> Truth:
 def _power_residuals(
     unit: ref.Multivector, scale: Any, t: Any, eps: float, got: ref.Multivector
 ) -> dict[str, Check]:
-    error, allowed = product_check(got, unit, unit * got, eps)
-    checks = {"commutes": Check(error.ldexp(-1), allowed)}
+    checks = _commutes(unit, eps, got)
     square = mp.power(scale or 1, 2 * t)
     error, allowed = product_check(got, ~got, square, eps)
     if scale is None:

@@ -11,7 +11,6 @@ from .._invariants import invariant_reach
 from .._samples import Sample
 from .._score import Spread, allowance
 from .common import from_function, only_grades, product_allowance, product_check
-from .rotors import exact_rotor
 
 
 def _parts_can_merge(sample: Sample) -> bool:
@@ -76,7 +75,9 @@ def _complex_residuals(bivector: ref.Multivector, eps: float, *parts: ref.Multiv
 def factor(sample: Sample) -> Truth:
     """The factors have no order and a free sign, so only residuals can score them."""
     (given,) = sample.arguments
-    rotor = exact_rotor(sample)
+    if sample.rotor is None:
+        return Truth(Standing.NO_ANSWER, residuals=partial(_factor_residuals, given, sample.eps))
+    rotor = sample.rotor
     residuals = partial(_factor_residuals, rotor.value, sample.eps)
     try:
         ref.split(rotor.bivector)

@@ -1,0 +1,277 @@
+"""Many multivectors at once in NumPy, with about twice the digits of the dtype that is being checked.
+
+For float32 that is plain float64. For float64 each number is the sum of two (Dekker 1971). The products come
+from the reference's tables, so nothing here is shared with the library, and no compiler has a say in it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import gajax_reference as ref
+
+from .._score import NON_NULL, SCALAR, block_ids
+
+Blades = tuple[int, ...]
+# Keeps the sign, the exponent and the upper half of the digits of a float64.
+_UPPER_HALF = np.int64(-(2**27))
+
+
+def _two_sum(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    total = a + b
+    share = total - a
+    return total, (a - (total - share)) + (b - share)
+
+
+def _halves(a: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    upper = (a.view(np.int64) & _UPPER_HALF).view(np.float64)
+    return upper, a - upper
+
+
+def _product_error(product: np.ndarray, a: Sequence[np.ndarray], b: Sequence[np.ndarray]) -> np.ndarray:
+    """From the halves of the factors."""
+    return (a[0] * b[0] - product) + a[0] * b[1] + a[1] * b[0] + a[1] * b[1]
+
+
+class Wide:
+    """An array of numbers high + low. Without `low` it is plain float64."""
+
+    __slots__ = ("high", "low")
+    __array_ufunc__ = None
+
+    def __init__(self, high: np.ndarray, low: np.ndarray | None = None) -> None:
+        self.high, self.low = high, low
+
+    @classmethod
+    def of(cls, values: Any, doubled: bool) -> Wide:
+        high = np.array(values, np.float64)
+        return cls(high, np.zeros_like(high) if doubled else None)
+
+    def _lifted(self, other: Any) -> Wide:
+        return other if isinstance(other, Wide) else Wide.of(other, self.low is not None)
+
+    def map(self, exact: Callable[[np.ndarray], np.ndarray]) -> Wide:
+        """Applies what is linear and does not round: indexing, a sign, a power of two."""
+        return Wide(exact(self.high), None if self.low is None else exact(self.low))
+
+    def __getitem__(self, index: Any) -> Wide:
+        return self.map(lambda word: word[index])
+
+    def __setitem__(self, index: Any, value: Wide) -> None:
+        self.high[index] = value.high
+        if self.low is not None:
+            self.low[index] = value.low
+
+    def __neg__(self) -> Wide:
+        return self.map(np.negative)
+
+    def __abs__(self) -> Wide:
+        return self.map(lambda word: np.where(self.high < 0, -word, word))
+
+    def __add__(self, other: Any) -> Wide:
+        other = self._lifted(other)
+        if self.low is None or other.low is None:
+            return Wide(self.high + other.high)
+        high, error = _two_sum(self.high, other.high)
+        return Wide(*_two_sum(high, error + (self.low + other.low)))
+
+    def __sub__(self, other: Any) -> Wide:
+        return self + -self._lifted(other)
+
+    def __mul__(self, other: Any) -> Wide:
+        other = self._lifted(other)
+        high = self.high * other.high
+        if self.low is None or other.low is None:
+            return Wide(high)
+        error = _product_error(high, _halves(self.high), _halves(other.high))
+        error += self.high * other.low + self.low * other.high
+        total = high + error
+        return Wide(total, error - (total - high))
+
+    def __truediv__(self, other: Any) -> Wide:
+        other = self._lifted(other)
+        rough = self._lifted(self.high / other.high)
+        return rough if self.low is None else rough + (self - other * rough).high / other.high
+
+    def sqrt(self) -> Wide:
+        rough = self._lifted(np.sqrt(self.high))
+        if self.low is None:
+            return rough
+        return rough + (self - rough * rough).high / np.where(rough.high == 0, 1, 2 * rough.high)
+
+    def where(self, condition: np.ndarray, otherwise: Any) -> Wide:
+        otherwise = self._lifted(otherwise)
+        low = None if self.low is None else np.where(condition, self.low, otherwise.low)
+        return Wide(np.where(condition, self.high, otherwise.high), low)
+
+
+def joined(parts: Sequence[Wide], axis: int) -> Wide:
+    high = np.concatenate([part.high for part in parts], axis)
+    lows = [part.low for part in parts if part.low is not None]
+    return Wide(high, np.concatenate(lows, axis) if lows else None)
+
+
+@cache
+def positions(algebra: ref.Algebra, grades: tuple[int, ...]) -> Blades:
+    return tuple(i for i, name in enumerate(algebra.names) if len(name) - 1 in grades)
+
+
+@lru_cache(maxsize=4096)
+def _layers(
+    algebra: ref.Algebra, kind: str, left: Blades, right: Blades, grades: tuple[int, ...] | None
+) -> tuple[Blades, np.ndarray]:
+    """The blades of a product, and [term, factor, blade]: rows of the left factor and of the signed right."""
+    table, terms = algebra.product_table(kind), dict[int, list[tuple[int, int]]]()
+    wanted = range(2**algebra.n) if grades is None else positions(algebra, grades)
+    for i, a in enumerate(left):
+        for j, b in enumerate(right):
+            for sign, out in table[a][b]:
+                if out in wanted:
+                    terms.setdefault(out, []).append((i, j + len(right) * (sign < 0)))
+    blades, depth = tuple(sorted(terms)), max(map(len, terms.values()), default=0)
+    padded = [terms[out] + [(0, 2 * len(right))] * (depth - len(terms[out])) for out in blades]
+    return blades, np.array(padded, int).reshape(len(blades), depth, 2).transpose(1, 2, 0)
+
+
+class Batch(NamedTuple):
+    """Multivectors with the same blades. `numbers` has a row for each blade and a column for each element."""
+
+    algebra: ref.Algebra
+    blades: Blades
+    numbers: Wide
+
+    @property
+    def count(self) -> int:  # type: ignore[override]
+        return self.numbers.high.shape[1]
+
+    @property
+    def doubled(self) -> bool:
+        return self.numbers.low is not None
+
+    def map(self, exact: Callable[[np.ndarray], np.ndarray]) -> Batch:
+        return self._replace(numbers=self.numbers.map(exact))
+
+    def take(self, index: np.ndarray) -> Batch:
+        return self.map(lambda word: word[:, index])
+
+    def number(self, value: Any) -> Batch:
+        """Scalars, from a `Wide`, an array or one float."""
+        value = (
+            value if isinstance(value, Wide) else Wide.of(np.broadcast_to(value, self.count), self.doubled)
+        )
+        return Batch(self.algebra, (0,), value[None])
+
+    def on(self, blades: Blades) -> Batch:
+        """With just these blades, of which those that it lacks are zero."""
+        if blades == self.blades:
+            return self
+        rows = [self.blades.index(b) if b in self.blades else -1 for b in blades]
+        padded = self.numbers.map(lambda word: np.concatenate([word, np.zeros((1, self.count))])[rows])
+        return Batch(self.algebra, blades, padded)
+
+    def grade(self, *grades: int) -> Batch:
+        return self.on(tuple(b for b in self.blades if b in positions(self.algebra, grades)))
+
+    def trimmed(self) -> Batch:
+        """Without the blades that are zero in every element."""
+        return self.on(tuple(np.array(self.blades, int)[self.numbers.high.any(axis=1)].tolist()))
+
+    @property
+    def scalar(self) -> Wide:
+        return self.on((0,)).numbers[0]
+
+    def negated(self, *grades: int) -> Batch:
+        signs = np.where(np.isin(self.blades, positions(self.algebra, grades)), -1.0, 1.0)[:, None]
+        return self.map(lambda word: word * signs)
+
+    def __invert__(self) -> Batch:
+        return self.negated(2, 3)
+
+    def __neg__(self) -> Batch:
+        return self.map(np.negative)
+
+    def __add__(self, other: Any) -> Batch:  # type: ignore[override]
+        other = other if isinstance(other, Batch) else self.number(other)
+        blades = tuple(sorted({*self.blades, *other.blades}))
+        return Batch(self.algebra, blades, self.on(blades).numbers + other.on(blades).numbers)
+
+    def __sub__(self, other: Any) -> Batch:
+        return self + -other
+
+    def __mul__(self, other: Any) -> Batch:  # type: ignore[override]
+        return (
+            self.product(other) if isinstance(other, Batch) else self._replace(numbers=self.numbers * other)
+        )
+
+    def __truediv__(self, number: Any) -> Batch:
+        return self * (Wide.of(1.0, self.doubled) / number)
+
+    def where(self, condition: np.ndarray, otherwise: Batch) -> Batch:
+        blades = tuple(sorted({*self.blades, *otherwise.blades}))
+        return Batch(
+            self.algebra, blades, self.on(blades).numbers.where(condition, otherwise.on(blades).numbers)
+        )
+
+    def product(self, other: Batch, kind: str = "geometric", grades: tuple[int, ...] | None = None) -> Batch:
+        blades, layers = _layers(self.algebra, kind, self.blades, other.blades, grades)
+        x, y = self.numbers, other.numbers.map(lambda w: np.concatenate([w, -w, np.zeros((1, self.count))]))
+        high = np.zeros((len(blades), self.count))
+        if x.low is None or y.low is None:
+            for i, j in layers:
+                high += x.high[i] * y.high[j]
+            return Batch(self.algebra, blades, Wide(high))
+        low, (x_upper, x_lower), (y_upper, y_lower) = np.zeros_like(high), _halves(x.high), _halves(y.high)
+        for i, j in layers:
+            a, b, a_upper, b_upper = x.high[i], y.high[j], x_upper[i], y_upper[j]
+            term = a * b
+            high, error = _two_sum(high, term)
+            low += _product_error(term, (a_upper, x_lower[i]), (b_upper, y_lower[j]))
+            low += error + a * y.low[j] + x.low[i] * b
+        return Batch(self.algebra, blades, Wide(*_two_sum(high, low)))
+
+    def dot(self, other: Batch) -> Wide:
+        """The scalar part of the product."""
+        return self.product(other, grades=(0,)).scalar
+
+    @property
+    def blocks(self) -> np.ndarray:
+        """The block of each blade."""
+        return block_ids(self.algebra)[list(self.blades)]
+
+    def norms(self) -> np.ndarray:
+        """[block, element]."""
+        return block_norms(self.algebra, self.blades, self.numbers.high)
+
+    def length(self) -> np.ndarray:
+        """The Euclidean length of what the metric sees, as `_score.length` defines it."""
+        scalar, non_null, *others = self.norms()
+        seen = (
+            np.hypot(others[2], np.sqrt(2 * others[0]) * np.sqrt(others[1])) if self.algebra.null_basis else 0
+        )
+        return np.hypot(np.hypot(scalar, non_null), seen)
+
+    def near_one(self) -> tuple[Batch, np.ndarray]:
+        """Over a power of four near its length, so that its squares stay in range; and that power."""
+        length = self.length()
+        power = np.ldexp(1.0, np.clip(np.frexp(length)[1] // 2 * 2, -1022, 1022))
+        return self.map(lambda word: word / power), power
+
+
+def block_norms(algebra: ref.Algebra, blades: Blades, values: np.ndarray) -> np.ndarray:
+    """The Euclidean norm of each block of rows, without overflow or underflow in the squares."""
+    ids = block_ids(algebra)
+    norms, own = np.zeros((ids.max() + 1, *values.shape[1:])), ids[list(blades)]
+    for block in set(own.tolist()):
+        rows = abs(values[own == block])
+        largest = rows.max(axis=0)
+        norms[block] = largest * np.sqrt(((rows / np.where(largest > 0, largest, 1)) ** 2).sum(axis=0))
+    return norms
+
+
+def pooled(norms: np.ndarray) -> np.ndarray:
+    """The scalar takes in the block without null vectors."""
+    return np.concatenate([np.hypot(norms[SCALAR], norms[NON_NULL])[None], norms[NON_NULL:]])
