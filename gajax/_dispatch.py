@@ -20,7 +20,7 @@ from ._algebra.layout import describe, layout_of
 from ._algebra.signature import SCALAR
 from ._inputs import computing_in, working_dtype
 from ._kernels.sparse import Sparse
-from ._kernels.status import Domain, flag, nan_where_bad
+from ._kernels.status import Domain, nan_where_bad
 from ._numerics.fusion import fused
 from ._numerics.packing import WIDEST, alike, pack, unpack, weaken
 from ._numerics.settling import settle
@@ -187,7 +187,7 @@ def _compiled(
     def checked(*values: Any) -> tuple[Any, Array]:
         """The inputs are tested in the kernel's own loop. Outside it, XLA would compute them once more."""
         result, status = bound(*values)
-        return None if status_only else result, jnp.maximum(status, _input_status(values))
+        return None if status_only else result, _with_input_status(status, values)
 
     def run(*operands: Any) -> Any:
         dtype, weak = working_dtype(jax.tree.leaves(operands))
@@ -209,7 +209,7 @@ def _compiled(
             values = [x.like(zero) if isinstance(x, Sparse) and not x.parts else x for x in values]
             result, status = fused(checked, *values)
         elif status_only:
-            status = _input_status(values)
+            status = _with_input_status(jnp.int32(Domain.FINE), values)
         elif kind.multiplies:
             result = bound(*(settle(x, always=False) if _is_wide(x) else x for x in values))
             result = settle(result) if _is_wide(result) else result
@@ -242,6 +242,7 @@ def _compiled(
     return jax.jit(run)
 
 
-def _input_status(values: Sequence[Any]) -> Array:
+def _with_input_status(status: Array, values: Sequence[Any]) -> Array:
+    """Input that is not finite overrides whatever the kernel made of it."""
     finite = reduce(jnp.logical_and, map(lax.is_finite, jax.tree.leaves(values)), jnp.bool_(True))
-    return flag(~finite, Domain.NOT_FINITE)
+    return jnp.where(finite, status, jnp.int32(Domain.NOT_FINITE))

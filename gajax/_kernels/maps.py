@@ -1,5 +1,8 @@
 """Which kernel serves which stored grades, and which blades each result stores."""
 
+from collections.abc import Callable
+from functools import partial
+
 import jax.numpy as jnp
 from jax import Array
 
@@ -66,23 +69,30 @@ def log(R: Sparse, shortest: bool) -> Checked:
     return with_grades(result, (0, 2, *grades_of(R))), status
 
 
-def _even_sqrt(x: Sparse, shortest: bool) -> Checked:
-    """The root of a rotor, or of a Study number that is stored with a zero bivector."""
-    as_rotor = rotor.sqrt(x, shortest)
-    if not x.grade(4).parts:
+def _number_or_rotor(
+    x: Sparse, t: Array | float, shortest: bool, as_rotor: Checked, of_number: Callable[[Sparse], Checked]
+) -> Checked:
+    """x^t: that of a rotor, or of a Study number that is stored with a zero bivector."""
+    if not x.grade(4).parts or rotor.has_dual_scale(x.signature):
         return as_rotor
     x = _nearer_to_one(x, shortest)
     size, scalar = jnp.asarray(x.grade(4).largest()), x.scalar
     # A trace of a quadvector beside a negative scalar is the rounding error of the rotor -1.
     is_number = (x.grade(2).largest() == 0) & (size > jnp.maximum(-scalar, 0) * eps_of(size) ** 0.5)
-    number = select(is_number, x.grade(*STUDY), x.like({SCALAR: jnp.ones_like(size)}))
-    root, status = study.sqrt(number, 1)
-    # This term is zero, but its derivative is not.
-    root += (
-        select(is_number, x.grade(2), x.like({})).product(study.inverse_sqrt(number, 1)[0], grades=(2,)) * 0.5
-    )
+    value, status = of_number(select(is_number, x.grade(*STUDY), x.like({SCALAR: jnp.ones_like(size)})))
+    # This term is zero, but it gives a drifted identity the derivative of the identity.
+    near_one = is_number & (scalar > size)
+    value += x.grade(2) * jnp.where(near_one, t * value.scalar / jnp.where(near_one, scalar, 1), 0)
     is_number &= status == int(Domain.FINE)
-    return select(is_number, root, as_rotor[0]), jnp.where(is_number, status, as_rotor[1])
+    return select(is_number, value, as_rotor[0]), jnp.where(is_number, status, as_rotor[1])
+
+
+def _even_sqrt(x: Sparse, shortest: bool) -> Checked:
+    return _number_or_rotor(x, 0.5, shortest, rotor.sqrt(x, shortest), study.sqrt)
+
+
+def _even_power(x: Sparse, t: Array, shortest: bool) -> Checked:
+    return _number_or_rotor(x, t, shortest, rotor.power(x, t, shortest), partial(study.power, t=t))
 
 
 def sqrt(R: Sparse, shortest: bool) -> Checked:
@@ -98,7 +108,7 @@ def sqrt(R: Sparse, shortest: bool) -> Checked:
 
 def power(R: Sparse, t: Array, shortest: bool) -> Checked:
     if not _within(R, STUDY):
-        result, status = in_any_basis(rotor.power)(R, t, shortest)
+        result, status = in_any_basis(_even_power)(R, t, shortest)
         return with_grades(result, EVEN), status
     R = _nearer_to_one(R, shortest)
     result, status = in_any_basis(study.power)(R, t)

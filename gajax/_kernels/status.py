@@ -18,6 +18,7 @@ class Domain(IntEnum):
     NO_REAL_VALUE = 2
     SINGULAR = 3
     NOT_FINITE = 4
+    NOT_A_ROTOR = 5
 
 
 def flag(condition: Array | bool, code: Domain) -> Array:

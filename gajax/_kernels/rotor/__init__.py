@@ -3,5 +3,6 @@
 from .factor import factor_even, factor_odd
 from .maps import log, power, sqrt
 from .split import complex_split, split
+from .structure import has_dual_scale
 
-__all__ = ["complex_split", "factor_even", "factor_odd", "log", "power", "split", "sqrt"]
+__all__ = ["complex_split", "factor_even", "factor_odd", "has_dual_scale", "log", "power", "split", "sqrt"]

@@ -12,9 +12,11 @@ from ..._numerics.scaling import binade, eps_of
 from ..sparse import Scalar, Sparse, select
 from ..status import Domain, flag
 
-# A value this many eps below its surroundings is noise, whatever its square.
+# A value this many eps below its reference is noise, whatever its square.
 NOISE = 4
-# A null value this many eps above its surroundings' noise is truly null, and has no unit direction.
+# So is one that a few products can have left, if it has no unit direction at all.
+_ACCUMULATED_NOISE = 64
+# A null value this many eps above its reference' noise is truly null, and has no unit direction.
 _SURELY_NULL = 1024
 
 
@@ -55,19 +57,18 @@ def direction(
     seed: Sparse,
     *,
     sign: Scalar = -1,
-    weight: int = 1,
-    surroundings: Scalar = 0.0,
+    reference: Scalar = 0.0,
     shared_noise: Scalar = 0.0,
     known: KnownSquare | None = None,
 ) -> Direction:
-    """x = length · unit, with weight · unit² = sign; `seed` is one such unit.
+    """x = length · unit, with unit² = sign; `seed` is one such unit.
 
     If rounding has given x a square of the wrong sign, the least multiple of `seed` that mends it is added.
-    x has errors of eps · `shared_noise` beside its own, and counts for nothing below eps · `surroundings`.
+    x has errors of eps · `shared_noise` beside its own, and counts for nothing below eps · `reference`.
     """
     vanishes = x.non_null().largest() == 0
     x, power, reciprocal = near_one(x)
-    square = x.dot(x) * (sign * weight)
+    square = x.dot(x) * sign
     if x.signature.is_definite:
         root = jnp.sqrt(jnp.where(vanishes, 1, square))
         unit = x * (1 / root)
@@ -77,7 +78,7 @@ def direction(
         length = jnp.where(vanishes, 0, root * power)
         return Direction(select(vanishes, seed, unit), length, flag(vanishes, Domain.NOT_UNIQUE))
     eps = eps_of(power)
-    size = source = jnp.sqrt(lax.stop_gradient(x.non_null().sum_of_squares() * weight))
+    size = source = jnp.sqrt(lax.stop_gradient(x.non_null().sum_of_squares()))
     if known is not None:
         square = jnp.where(
             known.valid, jnp.where(known.valid, known.value * sign, 0) * reciprocal * reciprocal, square
@@ -86,13 +87,15 @@ def direction(
     # Past 1/eps the noise is all there is, and a larger one would overflow.
     noise = eps * source * jnp.clip(shared_noise * reciprocal, source, 1 / eps) / 2
     doubtful = square <= noise
-    negligible = vanishes | (doubtful & (size * power <= NOISE * eps * surroundings))
-    overlap = lax.stop_gradient(x.dot(seed) * (sign * weight))
+    wrong_sign = square < -2 * NOISE * noise
+    within = jnp.where(wrong_sign, _ACCUMULATED_NOISE, jnp.full_like(size, NOISE))
+    negligible = vanishes | (doubtful & (size * power <= within * eps * reference))
+    overlap = lax.stop_gradient(x.dot(seed) * sign)
     deficit = lax.stop_gradient(jnp.where(doubtful, noise - square, 0))
     lift = deficit / nonzero(jnp.abs(overlap) + jnp.sqrt(overlap * overlap + deficit))
     root = jnp.sqrt(jnp.where(negligible, 1, jnp.where(doubtful, nonzero(noise), square)))
     unit = (x + seed * jnp.where(overlap < 0, -lift, lift)) * (1 / root)
-    truly_null = size * power > _SURELY_NULL * eps * jnp.maximum(surroundings, shared_noise)
-    impossible = ~negligible & ((square < -2 * NOISE * noise) | (truly_null & (square <= noise / 2)))
+    truly_null = size * power > _SURELY_NULL * eps * jnp.maximum(reference, shared_noise)
+    impossible = ~negligible & (wrong_sign | (truly_null & (square <= noise / 2)))
     status = jnp.maximum(flag(doubtful | vanishes, Domain.NOT_UNIQUE), flag(impossible, Domain.NO_REAL_VALUE))
     return Direction(select(negligible, seed, unit), jnp.where(negligible, 0, root * power), status)

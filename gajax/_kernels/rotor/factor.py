@@ -57,7 +57,7 @@ def _needs_root(rotor: Rotor) -> Array:
     needed = (2 * abs(rotor.scalar) < larger) & (rotor.bivector.non_null().largest() < _FAST_FRAME * larger)
     if has_double_boosts(rotor.bivector.signature):
         a, bivector = rotor.square, rotor.bivector.non_null()
-        difference = bivector * a - rotor.turned.non_null() * (2 * rotor.scalar)
+        difference = bivector * a - rotor.quad_bivector.non_null() * (2 * rotor.scalar)
         gap_squared = abs(a * a - 4 * rotor.scalar**2 * rotor.q) + eps_of(a) * (a * a + rotor.scale**4)
         needed &= difference.sum_of_squares() <= _FAST_FRAME**2 * gap_squared * bivector.sum_of_squares()
     return needed
@@ -133,9 +133,7 @@ def factor_odd(x: Sparse) -> tuple[Parts, Array]:
     size = lax.stop_gradient(jnp.asarray(x.non_null().largest()))
     # What the projection leaves of a vector that is all noise is not within the blade.
     faint = half_turn & (vector.non_null().largest() <= eps * size) & (signature.n > 3)
-    mirror, _, status = direction(
-        select(faint, x.like({}), within(vector)), seed, sign=sign, surroundings=size
-    )
+    mirror, _, status = direction(select(faint, x.like({}), within(vector)), seed, sign=sign, reference=size)
     # The mirror is parallel to the vector, so their outer product would be noise alone.
     rotor = mirror.product(x, "left") * sign
     wrong = (mirror ^ blade).largest() > math.sqrt(eps) * mirror.largest() * x.largest()

@@ -27,7 +27,7 @@ Vector = Sequence[Array]
 # The pairs of axes of a 4D bivector. The dual swaps the first three with the last three.
 _PAIRS = ((0, 1), (0, 2), (0, 3), (2, 3), (3, 1), (1, 2))
 # α is taken for 0 within this many eps of the bivector: the error of the rotation that finds it.
-_DEFLATION = 3
+_DEFLATION = 5
 
 
 class RotorInvariants(NamedTuple):
@@ -37,6 +37,8 @@ class RotorInvariants(NamedTuple):
     scalar: Array
     square: Array
     half_wedge: Sparse
+    # How far `square` may be off because the scale is, in eps.
+    square_noise: Array
 
 
 class Part(NamedTuple):
@@ -100,6 +102,8 @@ class Ladder:
     top: Array
     # The rounding error of α and w, in eps.
     noise: Array
+    # What the rotor's scale adds to the rounding error of `top`, in eps.
+    top_noise: Array | float
 
     @classmethod
     def of(cls, bivector: Sparse, known: RotorInvariants | None = None) -> Ladder:
@@ -129,9 +133,11 @@ class Ladder:
         e2, alpha = _unit(_cross(e3, _cross(across, e3)), (0, 0, 0))
         w = _dot(across, e3)
         top = (u - t) * (u + t) if kappa < 0 else u * u + t * t if kappa else u * u
+        top_noise: Array | float = 0.0
         if known:
+            top_noise = jnp.where(better, known.square_noise, 0)
             top = jnp.where(better, -known.square - alpha * alpha - w * w, top)
-        return cls(signature, (f, *others), e2, e3, t, u, alpha, w, top, noise)
+        return cls(signature, (f, *others), e2, e3, t, u, alpha, w, top, noise, top_noise)
 
     @property
     def _kappa(self) -> int:
@@ -203,7 +209,7 @@ class Ladder:
         eps = eps_of(self.t)
         limit = _DEFLATION * eps * self.noise
         loose = self.alpha <= limit
-        top_noise = limit * 2 * self.u
+        top_noise = limit * 2 * self.u + _DEFLATION * eps * self.top_noise
         top = jnp.where(
             loose & (self.top <= self.w**2 + top_noise),
             jnp.minimum(self.top, self.w**2 * (1 - 2 * eps)),
@@ -214,4 +220,9 @@ class Ladder:
             (abs(self.top - self.w**2) <= top_noise) | ((abs(self.w) <= eps**2) & (top <= eps**4))
         )
         ladder = replace(self, alpha=jnp.where(loose, 0, self.alpha), top=top, w=w)
+        if not self._kappa:
+            faint = self.u <= limit
+            ladder = replace(
+                ladder, u=jnp.where(faint, 0, self.u), top=jnp.where(faint, jnp.minimum(top, 0), top)
+            )
         return ladder, flag(on_cut, Domain.NOT_UNIQUE)

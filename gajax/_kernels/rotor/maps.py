@@ -13,7 +13,6 @@ from typing import NamedTuple, Protocol
 import jax.numpy as jnp
 from jax import Array, lax
 
-from ..._algebra.signature import SCALAR
 from ..._numerics.derivatives import guarded_sqrt, with_derivative_of
 from ..._numerics.elementary import sincos
 from ..._numerics.scaling import eps_of
@@ -23,11 +22,16 @@ from ..sparse import Sparse, select
 from ..status import Domain
 from .angle import HALVING_LIMIT, angle_ratio, half_angle, larger_cosine
 from .direction import NOISE
+from .halves import Halves, fixed_halves, moving_halves
 from .parts import Rotor, take_apart
 from .plane import turning_plane
-from .simple import TURNED_COSINE, Halves, Simple, as_simple, fixed_halves, moving_halves
+from .simple import NEAR_CUT_COSINE, Simple, as_simple
 from .structure import has_double_boosts, has_halves
 from .turn import Turn
+
+# Half the distance between the eigenvalues of C, from which on they count as far apart. An eigenvalue below
+# -1/2 that is nearer to the other has a negative partner, so both are then near the cut or above -3/4.
+_APART = 0.25
 
 
 class _Value(NamedTuple):
@@ -37,13 +41,13 @@ class _Value(NamedTuple):
     rest: Pair | None = None
 
     def at(self, rotor: Rotor) -> Sparse:
-        bivector = rotor.bivector * self.factor.even + rotor.turned * self.factor.odd
+        bivector = rotor.bivector * self.factor.even + rotor.quad_bivector * self.factor.odd
         return bivector if self.rest is None else bivector + rotor.quad * self.rest.odd + self.rest.even
 
     def times_plane(self, turn: Turn) -> Sparse:
         """The value at -R, times the plane of R."""
         assert self.rest is not None
-        study = turn.times_turned * self.factor.odd - turn.times_bivector * self.factor.even
+        study = turn.times_quad_bivector * self.factor.odd - turn.times_bivector * self.factor.even
         return turn.plane * self.rest.even - turn.times_quad * self.rest.odd + study
 
 
@@ -52,7 +56,7 @@ class _Map(Protocol):
 
     def off_the_cut(self, rotor: Rotor) -> _Value: ...
 
-    def turned(self, value: Sparse, coefficients: _Value, turn: Turn) -> Sparse:
+    def near_the_cut(self, value: Sparse, coefficients: _Value, turn: Turn) -> Sparse:
         """The value at R, from that at -R."""
 
 
@@ -61,17 +65,19 @@ def log(x: Sparse, shortest: bool = False) -> tuple[Sparse, Array]:
 
 
 def sqrt(x: Sparse, shortest: bool = False) -> tuple[Sparse, Array]:
-    rotor = take_apart(x, shortest=shortest)
+    rotor, excess = take_apart(x, shortest=shortest).without_dual_scale()
     # Zero has a root, and so has a null rotor such as 1 + e12, though neither has a logarithm.
     is_zero, only_ideal = x.largest() == 0, x.non_null().largest() == 0
     has_root = (rotor.status == Domain.SINGULAR) & (is_zero | ~jnp.asarray(only_ideal))
     root, status = _evaluate(_Sqrt(), replace(rotor, status=jnp.where(has_root, 0, rotor.status)), shortest)
+    root += excess * 0.5 * root
     return root * jnp.where(is_zero, 0, jnp.sqrt(rotor.magnitude)), status
 
 
 def power(x: Sparse, t: Array, shortest: bool = False) -> tuple[Sparse, Array]:
-    rotor = take_apart(x, shortest=shortest)
+    rotor, excess = take_apart(x, shortest=shortest).without_dual_scale()
     value, status = _evaluate(_Power(t), rotor, shortest)
+    value += excess * t * value
     # In two factors, since the scale of R may overflow where its power does not.
     root = jnp.sqrt(rotor.scale) * jnp.sqrt(rotor.magnitude)
     # A large exponent must not blow up the rounding of a unit rotor's norm.
@@ -83,35 +89,35 @@ def power(x: Sparse, t: Array, shortest: bool = False) -> tuple[Sparse, Array]:
 def _evaluate(function: _Map, rotor: Rotor, shortest: bool) -> tuple[Sparse, Array]:
     signature = rotor.bivector.signature
     if signature.n < 4:
-        simple = as_simple(rotor, can_turn=not shortest)
+        simple = as_simple(rotor, off_the_cut=shortest)
         return function.of_simple(simple), jnp.maximum(rotor.status, simple.status)
     if signature.n == 4 and has_halves(signature):
         value, status = _by_halves(function, fixed_halves(rotor))
         return value, jnp.maximum(rotor.status, status)
     if shortest:
-        value, _, status = _unturned(function, rotor)
+        value, _, status = _principal(function, rotor)
         return value, status
     near_cut = _both_near_cut(rotor)
-    value, coefficients, status = _unturned(function, rotor.negated(near_cut))
+    value, coefficients, status = _principal(function, rotor.negated(near_cut))
     turn = turning_plane(rotor, near_cut)
     status = jnp.maximum(status, jnp.where(near_cut, turn.status, 0))
-    return select(near_cut, function.turned(value, coefficients, turn), value), status
+    return select(near_cut, function.near_the_cut(value, coefficients, turn), value), status
 
 
 def _both_near_cut(rotor: Rotor) -> Array:
     scalar, q, scale = lax.stop_gradient((rotor.scalar, rotor.q, rotor.scale))
     if q is None:
-        return scalar < TURNED_COSINE * scale
-    return (q < scalar * scalar) & (scalar < TURNED_COSINE * larger_cosine(scalar, q, scale))
+        return scalar < NEAR_CUT_COSINE * scale
+    return (q < scalar * scalar) & (scalar < NEAR_CUT_COSINE * larger_cosine(scalar, q, scale))
 
 
-def _unturned(function: _Map, rotor: Rotor) -> tuple[Sparse, _Value, Array]:
+def _principal(function: _Map, rotor: Rotor) -> tuple[Sparse, _Value, Array]:
     signature = rotor.bivector.signature
     if rotor.q is None or not has_halves(signature):
         coefficients = function.off_the_cut(rotor)
         return coefficients.at(rotor), coefficients, rotor.status
     scalar, height, scale = lax.stop_gradient((rotor.scalar, guarded_sqrt(rotor.q), rotor.scale))
-    apart = (scalar - height < TURNED_COSINE * scale) & (scalar + height > 0) & (height > 0)
+    apart = (scalar - height < NEAR_CUT_COSINE * scale) & (height > _APART * scale)
     if has_double_boosts(signature):
         apart |= (scalar + height > HALVING_LIMIT * scale) & (math.sqrt(2) * height > abs(scalar - scale))
     value, status = _by_halves(function, moving_halves(rotor, apart))
@@ -127,19 +133,8 @@ def _unturned(function: _Map, rotor: Rotor) -> tuple[Sparse, _Value, Array]:
 
 
 def _by_halves(function: _Map, halves: Halves) -> tuple[Sparse, Array]:
-    upper, lower = function.of_simple(halves.upper), function.of_simple(halves.lower)
-    status = jnp.maximum(halves.upper.status, halves.lower.status)
-    bivector = upper.grade(2) + lower.grade(2)
-    if SCALAR not in upper.parts:
-        return bivector, status
-    scalar = upper.parts[SCALAR] * 0.5 + lower.parts[SCALAR] * 0.5
-    quad = halves.unit * (upper.scalar * 0.5 - lower.scalar * 0.5)
-    if bivector.signature.n == 4:
-        # Near ±1 that difference cancels, and B∧B = 2·scalar·quad does not.
-        small = 4 * bivector.largest() < abs(scalar)
-        near = bivector.map(lambda part: jnp.where(small, part, 0))
-        quad = select(small, (near ^ near) / jnp.where(small, 2 * scalar, 1), quad)
-    return bivector + quad + scalar, status
+    value = halves.joined(function.of_simple(halves.upper), function.of_simple(halves.lower))
+    return value, jnp.maximum(halves.upper.status, halves.lower.status)
 
 
 def _simple_log(rotor: Simple) -> tuple[Sparse, Array, Array]:
@@ -171,7 +166,7 @@ class _Log:
     def off_the_cut(self, rotor: Rotor) -> _Value:
         return _Value(_study_ratio(rotor))
 
-    def turned(self, value: Sparse, coefficients: _Value, turn: Turn) -> Sparse:
+    def near_the_cut(self, value: Sparse, coefficients: _Value, turn: Turn) -> Sparse:
         return value + turn.plane * math.pi
 
 
@@ -191,7 +186,7 @@ class _Sqrt:
         root, reciprocal = half_angle(Pair(rotor.scalar, 1.0), rotor.q, rotor.scale)
         return _Value(reciprocal.scaled(0.5), root)
 
-    def turned(self, value: Sparse, coefficients: _Value, turn: Turn) -> Sparse:
+    def near_the_cut(self, value: Sparse, coefficients: _Value, turn: Turn) -> Sparse:
         return coefficients.times_plane(turn)
 
 
@@ -214,6 +209,6 @@ class _Power:
         factor = Pair(sinhc.even, sinhc.odd * slope).times(ratio, q)
         return _Value(factor, Pair(cosh.even, cosh.odd * slope))
 
-    def turned(self, value: Sparse, coefficients: _Value, turn: Turn) -> Sparse:
+    def near_the_cut(self, value: Sparse, coefficients: _Value, turn: Turn) -> Sparse:
         sine, cosine = sincos(self.t * math.pi)
         return value * cosine + coefficients.times_plane(turn) * sine

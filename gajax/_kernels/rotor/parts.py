@@ -7,21 +7,14 @@ from dataclasses import dataclass, replace
 import jax.numpy as jnp
 from jax import Array, lax
 
-from ..._algebra.signature import SCALAR, reverse_sign
-from ..._numerics.derivatives import guarded_sqrt, with_derivative_of
-from ..._numerics.scaling import binade, eps_of
+from ..._algebra.signature import SCALAR
+from ..._numerics.derivatives import guarded_sqrt
+from ..._numerics.scaling import binade
 from ..pairs import quad_square
 from ..sparse import Sparse, select
 from ..status import Domain, flag
-from .structure import has_double_boosts, is_hyperbolic_five_space
-
-# R ~R is taken to be 1 within this many eps·‖R‖². More would misread a true scale by more than the
-# bound of 8; fewer would take the rounding of a few products for a scale.
-_UNIT_DEADBAND = 10
-# Beyond this ‖R‖², the derivative of R ~R along the group is noise that would show in a Jacobian.
-_SMOOTH_SCALE_LIMIT = 32
-# A negative R ~R is rounding noise within this many eps·‖R‖², and beyond that no rotor's.
-_NEGATIVE_DEADBAND = 256
+from .scale import gram_quadvector, is_far_from_rotors, scale_of
+from .structure import has_dual_scale, is_hyperbolic_five_space
 
 
 @dataclass(frozen=True)
@@ -36,10 +29,12 @@ class Rotor:
     quad: Sparse
     magnitude: Array
     scale: Array
+    # How far scale² may be off, in eps.
+    scale_noise: Array
     # quad², or None if that is 0 by structure.
     q: Array | None
     # The bivector part of quad · bivector.
-    turned: Sparse
+    quad_bivector: Sparse
     status: Array
 
     def negated(self, where: Array) -> Rotor:
@@ -49,6 +44,17 @@ class Rotor:
         return replace(
             self, scalar=sign(self.scalar), bivector=self.bivector.map(sign), quad=self.quad.map(sign)
         )
+
+    def without_dual_scale(self) -> tuple[Rotor, Sparse]:
+        """In 3D PGA, the rotor R and the quadvector D with self = R·(1 + D). Elsewhere D is 0."""
+        if not has_dual_scale(self.quad.signature):
+            return self, self.quad.like({})
+        excess = gram_quadvector(self.bivector + self.quad + self.scalar) * (0.5 / (self.scale * self.scale))
+        bivector, quad = self.bivector - excess * self.bivector, self.quad - excess * self.scalar
+        status = jnp.where(self.status == Domain.NOT_A_ROTOR, 0, self.status)
+        return replace(
+            self, bivector=bivector, quad=quad, quad_bivector=quad * bivector, status=status
+        ), excess
 
     @property
     def size(self) -> Array:
@@ -86,57 +92,26 @@ def take_apart(x: Sparse, *, shortest: bool = False) -> Rotor:
     largest = jnp.asarray(x.non_null().largest())
     magnitude, reciprocal = binade(jnp.where(largest == 0, 1, largest))
     x = x.like(x.parts | {SCALAR: jnp.where(largest == 0, 1, x.scalar)}) * reciprocal
-    scale, status = _scale(x, reciprocal)
-    x = x if signature.is_definite else select(status == Domain.NO_REAL_VALUE, x.like({SCALAR: scale}), x)
+    scale, scale_noise, status = scale_of(x, reciprocal)
+    if signature.n > 3:
+        status = jnp.maximum(status, flag(is_far_from_rotors(x), Domain.NOT_A_ROTOR))
+    if not signature.is_definite:
+        x = select(
+            (status == Domain.NO_REAL_VALUE) | (status == Domain.NOT_A_ROTOR), x.like({SCALAR: scale}), x
+        )
     bivector, quad = x.grade(2), x.grade(4)
-    q, turned = quad_square(quad), quad.product(bivector, grades=(2,))
+    q, quad_bivector = quad_square(quad), quad.product(bivector, grades=(2,))
     if q is not None and is_hyperbolic_five_space(signature):
-        q, turned = _without_the_boost(x, scale, q, turned)
-    status = jnp.maximum(status, flag(largest == 0, Domain.SINGULAR))
-    rotor = Rotor(x.parts[SCALAR], bivector, quad, magnitude, scale, q, turned, status)
+        q, quad_bivector = _without_the_boost(x, scale, q, quad_bivector)
+    status = jnp.where(largest == 0, int(Domain.SINGULAR), status)
+    rotor = Rotor(x.parts[SCALAR], bivector, quad, magnitude, scale, scale_noise, q, quad_bivector, status)
     if not shortest:
         return rotor
     tied = flag(rotor.scalar == 0, Domain.NOT_UNIQUE)
     return replace(rotor.negated(rotor.scalar < 0), status=jnp.maximum(status, tied))
 
 
-def _scale(x: Sparse, unit: Array) -> tuple[Array, Array]:
-    """√(R ~R), or `unit` where the two cannot be told apart."""
-    signature, eps = x.signature, eps_of(unit)
-    x = x.non_null()
-    whole = x.sum_of_squares()
-    if signature.is_definite:
-        return jnp.sqrt(whole), flag(jnp.zeros(unit.shape, bool), Domain.FINE)
-    weight = 1
-    if signature.n == 4 and has_double_boosts(signature):
-        # Each half carries the scale, and the smaller one has less noise.
-        mirrored = x.like({signature.pseudoscalar: jnp.ones_like(unit)}) * x
-        upper, lower = x + mirrored, x - mirrored
-        x, weight = select(upper.sum_of_squares() < lower.sum_of_squares(), upper, lower), 2
-    spacelike = x.keep(lambda blade: signature.square(blade) * reverse_sign(blade) > 0)
-    timelike = x.keep(lambda blade: blade not in spacelike.parts)
-    positive, negative = spacelike.sum_of_squares() / weight, timelike.sum_of_squares() / weight
-    # Sums of squares may agree by rounding. If the plain sums do too, the sides are the same numbers.
-    lengths = [sum(map(abs, side.parts.values())) for side in (spacelike, timelike)]
-    null = (positive == negative) & (lengths[0] == lengths[1])
-    measured = jnp.asarray(positive - negative)
-    size = lax.stop_gradient(
-        whole if weight == 1 else jnp.sqrt(lax.stop_gradient(whole * (positive + negative)))
-    )
-    noise = eps * jnp.maximum(size, eps * lax.stop_gradient(whole))
-    # The square of `unit` may overflow or underflow; both compare as they should.
-    is_unit = abs(measured - unit * unit) <= _UNIT_DEADBAND * noise
-    is_unit |= (measured <= 0) & (unit * unit - measured <= _NEGATIVE_DEADBAND * noise)
-    found = jnp.sqrt(jnp.maximum(measured, noise / 4))
-    smooth = jnp.where(is_unit & (size > _SMOOTH_SCALE_LIMIT * unit * unit), unit, found)
-    status = jnp.maximum(
-        flag(~is_unit & (measured < -_UNIT_DEADBAND * noise), Domain.NO_REAL_VALUE),
-        flag(~is_unit & null, Domain.SINGULAR),
-    )
-    return with_derivative_of(jnp.where(is_unit, unit, found), smooth), status
-
-
-def _without_the_boost(x: Sparse, scale: Array, q: Array, turned: Sparse) -> tuple[Array, Sparse]:
+def _without_the_boost(x: Sparse, scale: Array, q: Array, quad_bivector: Sparse) -> tuple[Array, Sparse]:
     """Q² and Q·B in Cl(4,1) and Cl(1,4), where a large translation cancels in both.
 
     R = (A + βX)·K, with X a unit boost plane and K a rotor of the definite 4-space (Cartan's decomposition).
@@ -163,4 +138,4 @@ def _without_the_boost(x: Sparse, scale: Array, q: Array, turned: Sparse) -> tup
         + spatial.grade(4).product(spatial.grade(2) - across, grades=(2,)) * shrink
     )
     better_q = spatial.grade(4).sum_of_squares() * shrink + moving.dot(moving)
-    return jnp.where(boosted, better_q, q), select(boosted, better, turned)
+    return jnp.where(boosted, better_q, q), select(boosted, better, quad_bivector)

@@ -52,7 +52,8 @@ def invariants_of(rotor: Rotor, reciprocal: Array, wanted: Array | bool = True) 
     wanted &= rotor.bivector.largest() > abs(rotor.scalar) / 4
     factor = jnp.where(wanted, reciprocal, 0)
     scalar = jnp.where(wanted, abs(rotor.scalar) * factor, 1 / eps_of(factor))
-    return RotorInvariants(scalar, rotor.identity_square * factor**2, rotor.quad * (rotor.scalar * factor**2))
+    square, half_wedge = rotor.identity_square * factor**2, rotor.quad * (rotor.scalar * factor**2)
+    return RotorInvariants(scalar, square, half_wedge, rotor.scale_noise * factor**2)
 
 
 def _by_complex_root(rotor: Rotor, bivector: Sparse, seed: Sparse, known: KnownSquare) -> Turn:
@@ -103,5 +104,5 @@ def _by_ladder(rotor: Rotor, bivector: Sparse, power: Array, known: RotorInvaria
         second.bivector * (-share * power),
         (wedge * delta + second.square * power**2) * -share,
     )
-    times_bivector, times_quad, times_turned = map(following, closed, plain[1:4])
-    return Turn(plane, times_bivector, times_quad, times_turned, status)
+    times_bivector, times_quad, times_quad_bivector = map(following, closed, plain[1:4])
+    return Turn(plane, times_bivector, times_quad, times_quad_bivector, status)

@@ -19,9 +19,9 @@ from .structure import rotation_planes
 _FAR_OUT = 16
 
 
-def plane_by_formula(bivector: Sparse, surroundings: Array) -> tuple[Sparse, Array, Array, Array]:
+def plane_by_formula(bivector: Sparse, reference: Array) -> tuple[Sparse, Array, Array, Array]:
     """Cl(3,2), Cl(3,1,1), Cl(2,2,1) and their mirror images."""
-    eps, found = eps_of(surroundings), split_formula(bivector)
+    eps, found = eps_of(reference), split_formula(bivector)
     (first, _), status = ordered(bivector, found)
     square = jnp.where(found.gap > 0, jnp.minimum(found.main_square, found.rest_square), first.dot(first))
     exists = (square < 0) & (status <= Domain.NOT_UNIQUE)
@@ -30,7 +30,7 @@ def plane_by_formula(bivector: Sparse, surroundings: Array) -> tuple[Sparse, Arr
     # On the cut the rotation part is zero or noise, and any rotation beside the rest serves.
     spare, is_rotation = _rotation_beside(bivector)
     spare = spare * jnp.where(spare.dot(bivector) > 0, -1, 1).astype(length.dtype)
-    size = jnp.maximum(bivector.non_null().largest(), jnp.where(exists, 0, surroundings))
+    size = jnp.maximum(bivector.non_null().largest(), jnp.where(exists, 0, reference))
     error = commutator(spare, bivector).largest() / jnp.maximum(spare.largest(), 1)
     # Rounding a plane that lies far out costs more than the spare one misses by.
     distance = own.non_null().sum_of_squares()

@@ -23,9 +23,7 @@ def turn_beside_translations(rotor: Rotor, bivector: Sparse, seed: Sparse, known
     if signature.n - grade_of(signature.null_vectors) == 3:
         rotation = select(absent, _about_translation(ideal), rotation)
     known = known._replace(valid=known.valid & ~absent)
-    unit, length, status = direction(
-        rotation, seed, surroundings=jnp.where(absent, 0, known.size), known=known
-    )
+    unit, length, status = direction(rotation, seed, reference=jnp.where(absent, 0, known.size), known=known)
     length = jnp.where(absent, 0, length)
     offset = across(unit, ideal) * -1
     # Over so short a length, rounding noise would put the centre far enough to spoil the pitch.

@@ -18,6 +18,11 @@ def quads_are_null(signature: Signature) -> bool:
     return sum(_counts(signature)) < 4
 
 
+def has_dual_scale(signature: Signature) -> bool:
+    """Whether this is 3D PGA, where every even element is a rotor times a dual number a + bI."""
+    return signature.n == 4 and _counts(signature) == (3, 0)
+
+
 def has_halves(signature: Signature) -> bool:
     """Whether some quadvector squares to +1, and so cuts its even algebra in two."""
     return any(signature.square(blade) > 0 for blade in signature.blades(4))

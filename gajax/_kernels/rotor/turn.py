@@ -21,7 +21,7 @@ class Turn(NamedTuple):
     plane: Sparse
     times_bivector: Sparse
     times_quad: Sparse
-    times_turned: Sparse
+    times_quad_bivector: Sparse
     status: Array
 
 
@@ -31,8 +31,8 @@ def turn_by_products(
     """The commutators are left out, since they are only rounding noise."""
     if times_bivector is None:
         times_bivector = rotor.bivector.product(plane, grades=(0, 4))
-    times_turned = rotor.quad.product(times_bivector, grades=(0, 4))
-    return Turn(plane, times_bivector, rotor.quad.product(plane, grades=(2,)), times_turned, status)
+    times_quad_bivector = rotor.quad.product(times_bivector, grades=(0, 4))
+    return Turn(plane, times_bivector, rotor.quad.product(plane, grades=(2,)), times_quad_bivector, status)
 
 
 @jax.custom_jvp

@@ -1,0 +1,119 @@
+"""The scale k of an even element X = k·R, and whether X is a multiple of a rotor R at all.
+
+X ~X is a scalar plus a quadvector. For a multiple of a rotor the scalar is k² and the quadvector is 0.
+
+Without boosts the scalar is a sum of squares, and k is good to an ulp. With boosts it is a difference, and
+rounding X moves it by the *noise* eps·‖X‖², where ‖X‖ is the Euclidean length of the coefficients. A large
+boost times k is then, to within rounding, a unit boost whose rapidity is larger by log k. No algorithm can
+tell the two apart. Unit rotors are by far the commoner, so the readings are tried in this order:
+
+1. X ~X is within the noise of 1, or drift has made it negative: k = 1.
+2. X ~X stands above the noise: k is its root.
+3. X ~X is within the noise of 0, and not of 1: k is as small as can still be measured.
+
+Where the other reading is plausible too and would change k by much, the status is NOT_UNIQUE.
+"""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jax import Array, lax
+
+from ..._algebra.signature import grade_of, reverse_sign
+from ..._numerics.derivatives import with_derivative_of
+from ..._numerics.scaling import eps_of
+from ..sparse import Sparse, select
+from ..status import Domain, flag
+from .structure import has_double_boosts
+
+# X ~X is taken to be 1 within this many times its noise. More would misread a true scale by more than the
+# bound of 8; fewer would take the rounding of a few products for a scale.
+_UNIT_DEADBAND = 10
+# Rounding X, and summing its squares, move X ~X by at most this many times its noise.
+_ROUNDING = 2
+# A long chain of products can move X ~X by this many times its noise.
+_ACCUMULATED_ROUNDING = 256
+# Coefficients that are off by 1% move X ~X by this share of ‖X‖².
+_DRIFT = 0.02
+# The scale counts as unknown where k² is in doubt by this share of itself.
+_SCALE_DOUBT = 0.25
+# Beyond this ‖R‖², the derivative of R ~R along the group is noise that would show in a Jacobian.
+_SMOOTH_SCALE_LIMIT = 32
+# The largest quadvector of X ~X, as a share of ‖X‖², that counts as drift. It is six standard deviations of
+# what an error of 1% of ‖X‖ in every coefficient leaves there.
+_NOT_A_ROTOR = 0.125
+
+
+class Scale(NamedTuple):
+    value: Array
+    # How far the square of the value may be off, in eps. It is 0 for a rotor that is read as a unit one.
+    noise: Array
+    status: Array
+
+
+def scale_of(x: Sparse, unit: Array) -> Scale:
+    """√⟨x ~x⟩0, for an x whose coefficients were multiplied by `unit` to bring them near 1."""
+    signature, eps = x.signature, eps_of(unit)
+    x = x.non_null()
+    whole = jnp.asarray(x.sum_of_squares())
+    if signature.is_definite:
+        return Scale(jnp.sqrt(whole), jnp.zeros_like(unit), flag(jnp.zeros(unit.shape, bool), Domain.FINE))
+    weight = 1
+    if signature.n == 4 and has_double_boosts(signature):
+        # Each half carries the scale, and the smaller one has less noise.
+        mirrored = x.like({signature.pseudoscalar: jnp.ones_like(unit)}) * x
+        upper, lower = x + mirrored, x - mirrored
+        x, weight = select(upper.sum_of_squares() < lower.sum_of_squares(), upper, lower), 2
+    spacelike = x.keep(lambda blade: signature.square(blade) * reverse_sign(blade) > 0)
+    timelike = x.keep(lambda blade: blade not in spacelike.parts)
+    positive, negative = spacelike.sum_of_squares() / weight, timelike.sum_of_squares() / weight
+    # Sums of squares may agree by rounding. If the plain sums do too, the sides are the same numbers.
+    lengths = [sum(map(abs, side.parts.values())) for side in (spacelike, timelike)]
+    null = (positive == negative) & (lengths[0] == lengths[1])
+    measured = jnp.asarray(positive - negative)
+    size = lax.stop_gradient(
+        whole if weight == 1 else jnp.sqrt(lax.stop_gradient(whole * (positive + negative)))
+    )
+    noise = eps * jnp.maximum(size, eps * lax.stop_gradient(whole))
+    # The square of `unit` may overflow or underflow; both compare as they should.
+    one = unit * unit
+    distance = abs(measured - one)
+    maybe_unit = distance <= _ACCUMULATED_ROUNDING * noise
+    # An R ~R that is -1 to several digits is no accident of drift.
+    minus_one = ~maybe_unit & (abs(measured + one) <= _UNIT_DEADBAND * noise)
+    drifted = (measured < -_ROUNDING * noise) & (distance <= _DRIFT * size) & ~minus_one
+    is_unit = (distance <= _UNIT_DEADBAND * noise) | drifted
+    found = jnp.sqrt(jnp.maximum(measured, noise / 4))
+    value = jnp.where(is_unit, unit, found)
+    smooth = jnp.where(is_unit & (size > _SMOOTH_SCALE_LIMIT * one), unit, found)
+    doubt = jnp.maximum(_UNIT_DEADBAND * noise, jnp.where(maybe_unit | drifted, distance, 0))
+    status = jnp.maximum(
+        flag(doubt > _SCALE_DOUBT * value * value, Domain.NOT_UNIQUE),
+        jnp.maximum(
+            flag(~is_unit & (measured < -_UNIT_DEADBAND * noise), Domain.NO_REAL_VALUE),
+            flag(~maybe_unit & null, Domain.SINGULAR),
+        ),
+    )
+    return Scale(with_derivative_of(value, smooth), jnp.where(is_unit, 0, noise / eps), status)
+
+
+def gram_quadvector(x: Sparse) -> Sparse:
+    """⟨x ~x⟩4, which is 0 for a multiple of a rotor."""
+    return x.product(x, "reversed", (4,))
+
+
+def is_far_from_rotors(x: Sparse) -> Array | bool:
+    """Whether ⟨x ~x⟩4 is more than drift explains, for an x whose non-null coefficients are near 1.
+
+    A term with null vectors grows with the translations, by one power for each factor that can hold one.
+    It does not shrink with them, since a file's rounding does not.
+    """
+    defect = gram_quadvector(x)
+    far: Array | bool = False
+    rotation = x.non_null().sum_of_squares()
+    whole = rotation + x.ideal().sum_of_squares()
+    for nulls, terms in enumerate((rotation * rotation, rotation * whole, whole * whole)):
+        block = defect.keep(lambda blade: min(grade_of(blade & x.signature.null_vectors), 2) == nulls)  # noqa: B023
+        if block.parts:
+            far = far | (block.sum_of_squares() > _NOT_A_ROTOR**2 * terms)
+    return far
