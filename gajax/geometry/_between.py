@@ -20,12 +20,23 @@ from .._kernels.status import Domain, flag
 from .._multivector import Multivector
 from .._numerics.scaling import eps_of
 from . import _conformal
-from ._space import Checked, basis_blade, checked_divisor, largest_of, plain_unit, rescaled
+from ._space import (
+    Checked,
+    basis_blade,
+    checked_divisor,
+    checked_square,
+    largest_of,
+    plain_unit,
+    rescaled,
+    unit_blade,
+)
 
 # In four dimensions and more the cosine is the mean of two. Above this, neither is below -1/2.
 _CLEARLY_ACUTE = 0.25
 # In eps: well above what the lengths of two unit blades can differ by.
 _NORMALIZATION_NOISE = 16
+# How far from 1 the R ~R of a first stage may be, for the second to finish the turn.
+_NEARLY_UNIT = 1e-3
 
 
 def _principal(a: Sparse, b: Sparse, sign: Array, acute: Array | bool) -> Sparse:
@@ -53,6 +64,29 @@ def _normalized(X: Sparse) -> Checked:
     return R + (B ^ B) / (2 * scalar), flag(~real, Domain.NO_REAL_VALUE)
 
 
+def _has_two_of_each_sign(a: Sparse) -> bool:
+    """As in Cl(2,2), where the square of a blade does not tell how many of its vectors are timelike."""
+    return min(map(a.signature.metric.count, (1, -1))) > 1
+
+
+def _with_both_signs(spanning: list[Sparse], dimension: int) -> list[Sparse]:
+    """These vectors, and what Gram-Schmidt leaves of them: their own squares may all have one sign."""
+    found = list(spanning)
+    for _ in range(dimension - 1):
+        _, pivot = largest_of([(abs(v.dot(v) + jnp.zeros_like(v.largest())), v) for v in spanning])
+        square, _ = checked_square(pivot)
+        spanning = [v - pivot * (v.dot(pivot) / square) for v in spanning]
+        found += spanning
+    return found
+
+
+def _is_rotor(R: Sparse) -> Array:
+    """To a few digits. With boosts, normalizing rounding noise can give R ~R = -1, or a huge R."""
+    R = R.non_null()
+    noise = eps_of(R.parts[SCALAR]) * R.sum_of_squares()
+    return jnp.less((R.gram() - 1).largest() + noise, _NEARLY_UNIT)
+
+
 def _half_turn(a: Sparse, grade: int) -> tuple[Sparse, Array]:
     """A unit plane spanned by a vector in `a` and one perpendicular to it, and whether there is one."""
     inside = [basis_blade(a, blade).product(a, "left") for blade in a.signature.blades(grade - 1)]
@@ -60,12 +94,15 @@ def _half_turn(a: Sparse, grade: int) -> tuple[Sparse, Array]:
     zero = jnp.zeros_like(a.largest())
     if not any(w.parts for w in outside):
         return a.like({}), zero > 0
+    if _has_two_of_each_sign(a):
+        inside = _with_both_signs([v for v in inside if v.parts], grade)
+        outside = _with_both_signs([w for w in outside if w.parts], a.signature.n - grade)
     planes = []
     for sign in (1, -1):
         (uu, u), (ww, w) = (largest_of([(sign * v.dot(v) + zero, v) for v in vs]) for vs in (inside, outside))
         planes.append((jnp.minimum(uu, ww), u ^ w))
     merit, plane = largest_of(planes)
-    return (plain_unit(plane)[0] if plane.parts else plane), merit > 0
+    return (plain_unit(plane)[0] if plane.parts else plane), merit > eps_of(merit) ** 0.5
 
 
 def _are_proportional(a: Sparse, b: Sparse) -> Array:
@@ -89,7 +126,7 @@ def _rough(X: Sparse, total: Sparse) -> Checked:
 
 
 def _between_blades(given: Sparse, wanted: Sparse, grade: int) -> Checked:
-    (a, status), (b, found) = plain_unit(given), plain_unit(wanted)
+    (a, status), (b, found) = unit_blade(given), unit_blade(wanted)
     one = basis_blade(a, SCALAR)
     status = jnp.maximum(status, found)
     if not a.product(a, grades=(0,)).parts:
@@ -103,6 +140,8 @@ def _between_blades(given: Sparse, wanted: Sparse, grade: int) -> Checked:
     rough, found = _rough(X, a + b)
     near = products.sandwich(rough, a)
     served = ~opposite & (found == int(Domain.FINE)) & (sign * near.dot(b) > 1 - _CLEARLY_ACUTE)
+    if not a.signature.is_definite:
+        served &= _is_rotor(rough)
 
     plane, exists = _half_turn(a, grade)
     # A half turn would only swap which of two cosines is -1; a quarter turn leaves neither there.
@@ -121,6 +160,10 @@ def _between_blades(given: Sparse, wanted: Sparse, grade: int) -> Checked:
     if not X.grade(4).parts:  # with one angle, only the last few eps before a half turn need the second stage
         noise = _NORMALIZATION_NOISE * eps_of(cosine) * a.non_null().sum_of_squares()
         R = select(served & ~acute & (X.non_null().largest() > noise), rough, R)
+    if _has_two_of_each_sign(a):
+        terms = R.sum_of_squares() * a.largest()
+        missed = (products.sandwich(R, a) - b).largest() > eps_of(cosine) ** 0.5 * terms
+        found = jnp.maximum(found, flag(missed, Domain.NO_REAL_VALUE))
     return R, jnp.maximum(status, found)
 
 
@@ -139,7 +182,8 @@ def rotor_between(a: Multivector, b: Multivector) -> Call[Multivector]:
     """The smallest rotor with `R >> unit(a) = unit(b)`: for vectors, planes, lines, points, circles, spheres.
 
     Opposite blades get a half turn that depends on `a` alone. The result is NaN where no rotor exists, as
-    for a timelike and a spacelike vector, and for null blades other than the points of `cga3d`.
+    for a timelike and a spacelike vector, for null blades other than the points of `cga3d`, and for a
+    sum such as e12 + e34, which is no blade.
     """
     grades = _checks.one_grade(a, "rotor_between"), _checks.one_grade(b, "rotor_between")
     if grades[0] != grades[1]:

@@ -15,7 +15,7 @@ from .._kernels.maps import EVEN
 from .._kernels.null_basis import CONFORMAL, pieces
 from .._kernels.sparse import Sparse, select
 from .._kernels.status import Domain, flag
-from .._numerics.derivatives import guarded_sqrt
+from .._numerics.derivatives import guarded_sqrt, nonzero
 from .._numerics.scaling import binade, eps_of
 from ._space import Checked, checked_divisor, coordinates, embedded, vector
 
@@ -23,20 +23,45 @@ Coordinates = Sequence[Array]
 
 # In eps of the terms that cancel in it: what a few operations leave of the squared radius of a point.
 _NULL = 64
+# As a power of eps: the curvature that counts as none. It keeps a radius of 40,000 round in float32.
+_FLAT_DIGITS = 2 / 3
+# In radians: the most that a flat may bend over its distance from the origin, however noisy it is there.
+_FLAT_TURN = 1e-3
 
 
-def _lifted(x: Sparse) -> Sparse:
+def lifted(x: Sparse) -> Sparse:
     return embedded(x, CONFORMAL)
 
 
-def _infinity(coefficient: Array) -> Sparse:
+def infinity(coefficient: Array) -> Sparse:
     return Sparse(CONFORMAL, {INFINITY: coefficient})
+
+
+def sizes(x: Sparse) -> tuple[Array, ...]:
+    """The largest coefficient of A, of B and C, and of D. Each is a length times the one before."""
+    A, B, C, D = (piece.largest() + jnp.zeros_like(x.largest()) for piece in pieces(x))
+    return A, jnp.maximum(B, C), D
+
+
+def is_flat(x: Sparse) -> Array:
+    """Whether the curvature is 0, to within rounding.
+
+    A flat has A = 0, which motors, meets and products with ei keep exactly. An inversion or a product of
+    collinear points leaves noise there, which grows with the squared distance from the origin. At the origin
+    only the unit of length can tell that noise from a large round.
+    """
+    low, middle, high = sizes(x)
+    curvature, distance = low / nonzero(middle), high / nonzero(middle)
+    eps = eps_of(low)
+    noise = jnp.maximum(eps**_FLAT_DIGITS, _NULL * eps * distance * distance)
+    slight = (curvature <= noise) & (curvature * distance <= _FLAT_TURN)
+    return (low == 0) | slight & (middle > 0)
 
 
 def _round_vector(center: Sparse, square: Array | float) -> Sparse:
     """eo + c + (c² - square)/2 ei."""
     height = jnp.asarray(center.sum_of_squares() - square) / 2
-    return _lifted(center) + _infinity(height) + Sparse(CONFORMAL, {ORIGIN: jnp.ones_like(height)})
+    return lifted(center) + infinity(height) + Sparse(CONFORMAL, {ORIGIN: jnp.ones_like(height)})
 
 
 def point(xyz: Coordinates) -> Sparse:
@@ -53,25 +78,25 @@ def inversion(center: Coordinates, radius: Array) -> Checked:
 
 
 def plane(normal: Coordinates, offset: Array) -> Sparse:
-    return products.with_grades(_lifted(vector(normal)) + _infinity(offset), (1,))
+    return products.with_grades(lifted(vector(normal)) + infinity(offset), (1,))
 
 
 def point_pair(first: Coordinates, second: Coordinates) -> Sparse:
     """P ∧ Q as the point nearer to the origin times Q - P, so that close points do not cancel."""
     p, q = vector(first), vector(second)
     nearer = select(jnp.asarray(p.largest() <= q.largest()), p, q)
-    return _round_vector(nearer, 0.0) ^ (_lifted(q - p) + _infinity(jnp.asarray((q - p).dot(q + p)) / 2))
+    return _round_vector(nearer, 0.0) ^ (lifted(q - p) + infinity(jnp.asarray((q - p).dot(q + p)) / 2))
 
 
 def circle(center: Coordinates, normal: Coordinates, radius: Array) -> Checked:
     c, (axis, status) = vector(center), norms.unit(vector(normal))
     carrier = products.dual(axis)
-    moved = _lifted(carrier) + (_infinity(jnp.ones_like(radius)) ^ _lifted(c.product(carrier, "left")))
+    moved = lifted(carrier) + (infinity(jnp.ones_like(radius)) ^ lifted(c.product(carrier, "left")))
     return _round_vector(c, -radius * radius) ^ moved, status
 
 
 def line(position: Coordinates, direction: Coordinates) -> Sparse:
-    L = point(position) ^ _lifted(vector(direction)) ^ _infinity(jnp.ones_like(position[0]))
+    L = point(position) ^ lifted(vector(direction)) ^ infinity(jnp.ones_like(position[0]))
     return products.with_grades(L, (3,))
 
 
@@ -80,25 +105,30 @@ def position(P: Sparse) -> Checked:
     A, B, C, D = pieces(P)
     weight, place = (A, B) if products.grades_of(P) == (1,) else (C, D)
     divisor, status = checked_divisor(weight.scalar)
-    return place / divisor, jnp.maximum(status, flag(A.grade(1).largest() != 0, Domain.NO_REAL_VALUE))
+    return place / divisor, status
+
+
+def _refusing_rounds(x: Sparse, status: Array) -> Array:
+    return jnp.where(is_flat(x), status, int(Domain.NO_REAL_VALUE))
 
 
 def point_coords(P: Sparse) -> tuple[Coordinates, Array]:
     place, status = position(P)
-    return coordinates(place), status
+    return coordinates(place), status if products.grades_of(P) == (1,) else _refusing_rounds(P, status)
 
 
 def plane_coords(p: Sparse) -> tuple[tuple[Coordinates, Array], Array]:
     _, normal, _, offset = pieces(p)
     length, status = checked_divisor(norms.norm(normal))
-    return (coordinates(normal / length), offset.scalar / length), status
+    return (coordinates(normal / length), offset.scalar / length), _refusing_rounds(p, status)
 
 
 def line_coords(L: Sparse) -> tuple[tuple[Coordinates, Coordinates], Array]:
     _, _, direction, moment = pieces(L)
     length, status = checked_divisor(norms.norm(direction))
     direction = direction / length
-    return (coordinates((moment / length).product(direction, grades=(1,))), coordinates(direction)), status
+    foot = (moment / length).product(direction, grades=(1,))
+    return (coordinates(foot), coordinates(direction)), _refusing_rounds(L, status)
 
 
 def _of_unit_weight(x: Sparse) -> tuple[Sparse, Array, Array]:
@@ -110,7 +140,7 @@ def _of_unit_weight(x: Sparse) -> tuple[Sparse, Array, Array]:
 def _center(x: Sparse) -> Checked:
     """x / (ei ⌋ x) is a sphere with the same center."""
     x, _, status = _of_unit_weight(x)
-    carrier = _infinity(jnp.ones_like(x.largest())).product(x, "left")
+    carrier = infinity(jnp.ones_like(x.largest())).product(x, "left")
     return position(x.product(carrier, "reversed", (1,)))[0], status
 
 
@@ -122,9 +152,10 @@ def center(x: Sparse) -> tuple[Coordinates, Array]:
 def _squared_radius(x: Sparse) -> tuple[Array, Array, Array]:
     """r², its rounding error, and a status. A vector is a dual round, whose square has the other sign."""
     x, weight, status = _of_unit_weight(x)
-    _, B, C, _ = pieces(x)
+    (_, B, C, _), (low, _, high) = pieces(x), sizes(x)
+    terms = B.sum_of_squares() + C.sum_of_squares() + low * high
     square = products.norm_squared(x) * (1 if products.grades_of(x) == (1,) else -1) / weight
-    return square, _NULL * eps_of(weight) * (B.sum_of_squares() + C.sum_of_squares()) / weight, status
+    return square, _NULL * eps_of(weight) * terms / weight, status
 
 
 def is_point(x: Sparse) -> Array:
@@ -148,14 +179,8 @@ def point_pair_coords(x: Sparse) -> tuple[tuple[Coordinates, Coordinates], Array
     return (coordinates(middle - half), coordinates(middle + half)), status
 
 
-def meet(a: Sparse, b: Sparse) -> Sparse:
-    """The outer product of the dual forms. Vectors are in that form already."""
-    a, b = (x if products.grades_of(x) == (1,) else products.polarity(x) for x in (a, b))
-    return products.polarity(a ^ b)
-
-
 def translator(shift: Sparse) -> Sparse:
-    return (_lifted(shift) ^ _infinity(jnp.full_like(shift.largest(), -0.5))) + 1
+    return (lifted(shift) ^ infinity(jnp.full_like(shift.largest(), -0.5))) + 1
 
 
 def translation(t: Coordinates) -> Sparse:
@@ -163,11 +188,11 @@ def translation(t: Coordinates) -> Sparse:
 
 
 def rotor(R: Sparse) -> Sparse:
-    return products.with_grades(_lifted(R), EVEN)
+    return products.with_grades(lifted(R), EVEN)
 
 
 def motor(R: Sparse, t: Coordinates) -> Sparse:
-    return products.with_grades(translator(vector(t)) * _lifted(R), EVEN)
+    return products.with_grades(translator(vector(t)) * lifted(R), EVEN)
 
 
 def dilator(factor: Array) -> Checked:

@@ -21,8 +21,9 @@ from .._numerics.elementary import atan2, sincos
 from .._numerics.packing import pack, unpack
 from .._numerics.scaling import binade, eps_of
 from ._calls import in_working_dtype
+from ._nearest import rotor_of_rotation
 from ._projective import motor
-from ._space import SPACE, checked_divisor, coordinates, nearest_rotor, vector, with_positive_scalar
+from ._space import SPACE, checked_divisor, coordinates, vector, with_positive_scalar
 from ._svd import svd
 
 # Two steps make the first three derivatives exact.
@@ -70,7 +71,9 @@ def _clouds(source: Array, target: Array, weights: Array) -> tuple[Sparse, Spars
 
 def _standardized(x: Sparse, weights: Array) -> Sparse:
     """With a weighted mean square of 1. The fit does not depend on the size of either cloud."""
-    x = x * binade(jnp.where(weights > 0, x.largest(), 0).max(axis=-1, keepdims=True))[1]
+    size = jnp.where(weights > 0, x.largest(), 0).max(axis=-1, keepdims=True)
+    # A point without weight may dwarf the others, and must not overflow.
+    x = select(x.largest() * eps_of(size) > size, x.like({}), x) * binade(size)[1]
     return x / lax.stop_gradient(jnp.sqrt(checked_divisor(_total(weights * x.sum_of_squares()))[0]))
 
 
@@ -84,7 +87,7 @@ def _principal_frames(a: Sparse, b: Sparse, weights: Array) -> tuple[Sparse, Spa
     def rotor_of(axes: Array) -> Sparse:
         x, y, _ = (vector(unpack(axis)) for axis in unpack(axes))
         rows = zip(*map(coordinates, (x, y, products.undual(x ^ y))), strict=True)
-        return nearest_rotor([entry for row in rows for entry in row], squarings=0)[0]
+        return rotor_of_rotation([entry for row in rows for entry in row])
 
     return rotor_of(left), rotor_of(right.swapaxes(-1, -2))
 

@@ -1,7 +1,7 @@
 """The rotor that takes one frame of vectors to another."""
 
 from collections.abc import Sequence
-from functools import reduce
+from functools import partial, reduce
 
 import jax.numpy as jnp
 from jax import Array
@@ -9,7 +9,7 @@ from jax import Array
 from .. import _checks
 from .._algebra.signature import SCALAR
 from .._dispatch import Call, Fallible, operation
-from .._kernels import maps, products
+from .._kernels import maps, norms, products
 from .._kernels.sparse import Sparse, select
 from .._kernels.status import Domain, flag
 from .._multivector import Multivector
@@ -24,6 +24,10 @@ Pair = tuple[Sparse, Sparse]
 
 # In eps of a vector's size: what rounding leaves of it when it lies in the span of the others.
 DEPENDENT = 4
+# The share of its length by which a vector of the second frame may miss the image of the first.
+_MISFIT = 0.1
+# In eps of the terms: the rounding of that image.
+_NOISE = 16
 
 
 def vectors_of(frame: Frame, function: str) -> list[Multivector]:
@@ -55,8 +59,19 @@ def _pivot(pairs: list[Pair]) -> tuple[Pair, list[Pair]]:
     return best, others
 
 
-def _reject(v: Sparse, unit: Sparse) -> Sparse:
-    return v - unit * (v.dot(unit) * jnp.sign(unit.dot(unit)))
+def _reject(pair: Pair, units: Pair) -> Pair:
+    """Each vector less its share of a unit one. The offsets of both take the share of the first frame.
+
+    Nearly parallel planes meet far away, and the rounding of the second frame would move that place.
+    """
+    (e, f), (a, b) = pair, units
+    first, second = (v.dot(unit) * jnp.sign(unit.dot(unit)) for v, unit in zip(pair, units, strict=True))
+    return e - a * first, f - (b.non_null() * second + b.ideal() * first)
+
+
+def _as_long_as(e: Sparse, f: Sparse) -> Sparse:
+    """Without boosts a length is well determined, and so `f` may have any."""
+    return norms.unit(f)[0] * norms.norm(e) if e.signature.is_definite else f
 
 
 def _orthonormal(pairs: list[Pair]) -> tuple[list[Pair], Array]:
@@ -67,14 +82,14 @@ def _orthonormal(pairs: list[Pair]) -> tuple[list[Pair], Array]:
     status = flag(False, Domain.FINE)
     while pairs:
         (e, f), pairs = _pivot(pairs)
-        for a, b in done:  # a second pass restores what cancellation cost the first
-            e, f = _reject(e, a), _reject(f, b)
+        # A second pass restores what cancellation cost the first.
+        e, f = reduce(_reject, done, (e, f))
         flat = flag(e.non_null().largest() <= DEPENDENT * eps_of(scales[0]), Domain.SINGULAR)
         (a, first), (b, second) = plain_unit(e), plain_unit(f)
         unlike = flag(a.dot(a) * b.dot(b) < 0, Domain.NO_REAL_VALUE)
         status = reduce(jnp.maximum, (status, flat, first, second, unlike))
-        done.append((a, b))
-        pairs = [(_reject(e, a), _reject(f, b)) for e, f in pairs]
+        done.append((a, b.non_null() + plain_unit(e.non_null() + f.ideal())[0].ideal()))
+        pairs = [_reject(pair, done[-1]) for pair in pairs]
     return done, status
 
 
@@ -95,14 +110,35 @@ def _by_reflections(e: Sequence[Sparse], f: Sequence[Sparse]) -> Checked:
     return products.with_grades(R, maps.EVEN), status
 
 
+def _slid(R: Sparse, e: Sequence[Sparse], f: Sequence[Sparse]) -> Sparse:
+    """R followed by the translation that it lacks: the rounding of far planes has moved the near ones."""
+    images = [products.sandwich(R, v) for v in e]
+    pairs, _ = _orthonormal(
+        [(v.non_null(), v.non_null() + (w - v).ideal()) for v, w in zip(images, f, strict=True)]
+    )
+    shift = reduce(Sparse.__add__, ((b.ideal() ^ a) * (jnp.sign(a.dot(a)) / 2) for a, b in pairs))
+    return R + shift * R
+
+
+def _misses(R: Sparse, e: Sparse, f: Sparse) -> Array:
+    """Whether R is no rotor, or leaves the direction of `e` far from that of `f`."""
+    R, scale = R.non_null(), binade(jnp.asarray(e.non_null().largest()))[1]
+    e, f = e.non_null() * scale, f.non_null() * scale
+    noise = jnp.minimum(_NOISE * eps_of(scale) * R.sum_of_squares(), _MISFIT)
+    strays = (products.sandwich(R, e) - f).largest() > _MISFIT * f.largest() + noise
+    return strays | ((R.gram() - 1).largest() > _MISFIT + noise)
+
+
 def _from_frames(*vectors: Sparse) -> Checked:
     e, f = vectors[: len(vectors) // 2], vectors[len(vectors) // 2 :]
+    f = tuple(map(_as_long_as, e, f))
     R, status = fused(_by_reflections, e, f)
     if not R.signature.is_definite:
         R = refitted(R, e, f)
     elif R.signature.null_vectors:
-        R, _ = maps.normalize(R)  # the mirrors' offsets can cancel
-    return with_positive_scalar(R), status
+        R, _ = maps.normalize(_slid(R, e, f))  # the mirrors' offsets can cancel
+    missed = reduce(jnp.logical_or, map(partial(_misses, R), e, f))
+    return with_positive_scalar(R), jnp.maximum(status, flag(missed, Domain.NO_REAL_VALUE))
 
 
 @operation
@@ -110,8 +146,8 @@ def rotor_from_frames(e: Frame, f: Frame) -> Call[Multivector]:
     """The rotor with `R >> e[i] = f[i]`, for frames that need be neither orthogonal nor unit.
 
     A frame is p + q independent vectors, in a list or along the last batch axis. A mirror image gives NaN.
-    `f` is taken to be a moved copy of `e`, by a boost of γ² < 1/eps at most;
-    for noisy data there is `vga3d.fit_rotor`.
+    So does an `f` that is more than 10% from a moved copy of `e`, or whose boost rounding has made too
+    uncertain, from about γ² = 1/eps on. For noisy data there is `vga3d.fit_rotor`.
     """
     first, second = vectors_of(e, "rotor_from_frames"), vectors_of(f, "rotor_from_frames")
     algebra = first[0].algebra

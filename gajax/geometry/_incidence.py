@@ -14,7 +14,7 @@ from . import _projective
 
 def _flat(x: Multivector, function: str) -> Multivector:
     grade, algebra = _checks.one_grade(x, function), x.algebra
-    if algebra not in (Algebra(2, 0, 1), Algebra(3, 0, 1)) or grade == algebra.n:
+    if algebra not in (Algebra(2, 0, 1), Algebra(3, 0, 1)) or grade in (0, algebra.n):
         raise ValueError(f"{function} needs points, lines or planes of pga2d or pga3d, but got {x._layout}")
     return algebra.multivector(x, grades=grade)
 
@@ -43,5 +43,6 @@ def angle(a: Multivector, b: Multivector) -> Call[Array]:
     """The angle between oriented lines, planes or directions, in [0, π].
 
     Between a plane in space, or a line in the plane, and an element of another kind it is in [0, π/2].
+    NaN for a finite point, which has no direction.
     """
     return Fallible(_projective.angle, _flat(a, "angle"), _flat(b, "angle"))

@@ -9,12 +9,12 @@ from .._kernels import maps, norms, products
 from .._kernels.sparse import Sparse, select
 from .._kernels.status import Domain, flag
 from .._numerics.elementary import sincos
+from ._nearest import nearest_rotor
 from ._projective import element, matrix_blocks, motor, pieces, through, translation
 from ._space import (
     Checked,
     basis_blade,
     coordinates,
-    nearest_rotor,
     quaternion_of,
     rotor_of_quaternion,
     vector,

@@ -51,8 +51,11 @@ def point(xyz: Sequence[Array]) -> Sparse:
     return products.dual(element(v, v.like({SCALAR: jnp.ones_like(xyz[0])})))
 
 
-def direction_coords(P: Sparse) -> list[Array]:
-    return coordinates(pieces(products.undual(P))[0])
+def direction_coords(P: Sparse) -> tuple[list[Array], Array]:
+    """A direction has no weight, but the difference of two points keeps the rounding of theirs."""
+    v, weight = pieces(products.undual(P))
+    size = jnp.maximum(v.largest(), 1)
+    return coordinates(v), flag(weight.largest() > eps_of(size) ** 0.5 * size, Domain.NO_REAL_VALUE)
 
 
 def point_coords(P: Sparse) -> tuple[list[Array], Array]:
@@ -118,7 +121,9 @@ def distance(a: Sparse, b: Sparse) -> tuple[Array, Array]:
 def _attitude(x: Sparse) -> Checked:
     """The unit Euclidean blade along a direction or a line in space, or normal to a hyperplane."""
     if products.grades_of(x) == (x.signature.n - 1,):
-        return norms.unit(products.dual(vector(direction_coords(x))))
+        xyz, status = direction_coords(x)
+        attitude, found = norms.unit(products.dual(vector(xyz)))
+        return attitude, jnp.maximum(status, found)
     return norms.unit(pieces(x)[0])
 
 

@@ -16,7 +16,7 @@ from .._kernels.status import Domain, flag
 from .._multivector import Multivector
 from .._numerics.scaling import binade, eps_of
 from ._frames import DEPENDENT, Frame, vectors_of
-from ._space import basis_blade, checked_divisor
+from ._space import basis_blade, checked_square
 
 
 def _seen(v: Sparse) -> Sparse:
@@ -49,7 +49,7 @@ def _reciprocal(*vectors: Sparse) -> tuple[tuple[Sparse, ...], Array]:
         status = jnp.maximum(status, flag(flat, Domain.SINGULAR))
 
     volume = reduce(xor, q)
-    weight, found = checked_divisor(products.norm_squared(volume))
+    weight, found = checked_square(volume)
     result: dict[int, Sparse] = {}
     for i in reversed(range(len(q))):
         others = reduce(xor, q[:i] + q[i + 1 :], basis_blade(volume, SCALAR))

@@ -22,8 +22,10 @@ from .._numerics.packing import pack, unpack
 from .._numerics.scaling import binade, eps_of
 from ._svd import svd
 
-# Each step squares the error, so three serve any start that has a digit or two.
-_STEPS = 3
+# Each step squares the error of a start that has a digit. That of a flat, boosted frame has none.
+_MAX_STEPS = 16
+# The last step leaves this share of the digits as they are.
+_DIGITS_KEPT = 0.75
 
 _einsum = partial(jnp.einsum, precision=lax.Precision.HIGHEST)
 
@@ -53,15 +55,19 @@ def _refit_one(signature: Signature, start: Array, e: Array, f: Array) -> Array:
     forms = jnp.concatenate([_einsum("oxab,xi->oiab", action, e * scale).reshape(-1, *gram.shape[1:]), gram])
     wanted = jnp.concatenate([(f * scale).ravel(), jnp.eye(len(gram), dtype=start.dtype)[0]])
 
-    def step(_: Array, R: Array) -> Array:
+    def step(state: tuple[int, Array, Array]) -> tuple[int, Array, Array]:
+        count, R, _ = state
         jacobian = _einsum("kab,b->ka", forms, R)
         miss = _einsum("ka,a->k", jacobian, R) / 2 - wanted
         left, sizes, right = svd(jacobian)
         seen = sizes > eps_of(R) * sizes[0]
         shares = jnp.where(seen, _einsum("ka,k->a", left, miss) / jnp.where(seen, sizes, 1), 0)
-        return R - _einsum("ab,a->b", right, shares)
+        change = _einsum("ab,a->b", right, shares)
+        return count + 1, R - change, abs(change).max() > eps_of(R) ** _DIGITS_KEPT * abs(R).max()
 
-    return lax.fori_loop(0, _STEPS, step, start)
+    return lax.while_loop(
+        lambda state: state[2] & (state[0] < _MAX_STEPS), step, (0, start, jnp.bool_(True))
+    )[1]
 
 
 def refitted(R: Sparse, e: Sequence[Sparse], f: Sequence[Sparse]) -> Sparse:

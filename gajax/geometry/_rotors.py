@@ -12,7 +12,7 @@ from .._kernels.status import Domain, flag
 from .._multivector import Multivector
 from .._numerics.derivatives import guarded_sqrt
 from .._numerics.scaling import eps_of
-from ._space import Checked, basis_blade, checked_divisor, plain_unit, rescaled
+from ._space import Checked, basis_blade, checked_square, plain_unit, rescaled, unit_blade
 
 # In eps: how far the dot product of two rounded unit vectors can pass ±1.
 _COSINE_OVERSHOOT = 4
@@ -33,7 +33,7 @@ def rotor_from_plane(plane: Multivector, angle: Real) -> Call[Multivector]:
 
 
 def _from_cosine(plane: Sparse, cosine: Array) -> Checked:
-    plane, status = plain_unit(plane)
+    plane, status = unit_blade(plane)
     boosts = plane.dot(plane) > 0
     above, below = (1 + cosine) / 2, jnp.where(boosts, cosine - 1, 1 - cosine) / 2
     outside = jnp.minimum(above, below) < -_COSINE_OVERSHOOT * eps_of(cosine) / 2
@@ -43,7 +43,10 @@ def _from_cosine(plane: Sparse, cosine: Array) -> Checked:
 
 @operation
 def rotor_from_cosine(plane: Multivector, cosine: Real) -> Call[Multivector]:
-    """The rotation in a simple `plane` by the angle in [0, π] with this cosine; for a boost, its cosh."""
+    """The rotation in a simple `plane` by the angle in [0, π] with this cosine; for a boost, its cosh.
+
+    NaN if there is no such angle, or if the bivector is not simple, as e12 + e34 is not.
+    """
     return Fallible(_from_cosine, _checks.bivector(plane, "rotor_from_cosine"), real(cosine))
 
 
@@ -72,7 +75,7 @@ def plane_and_angle(R: Multivector, shortest: bool = False) -> Call[tuple[Multiv
 
 def _reflect(x: Sparse, mirror: Sparse) -> Checked:
     mirror = rescaled(mirror)
-    weight, status = checked_divisor(products.norm_squared(mirror))
+    weight, status = checked_square(mirror)
     return products.apply_versor(mirror, x) / weight, status
 
 

@@ -4,21 +4,21 @@ from collections.abc import Sequence
 from typing import Any
 
 import jax.numpy as jnp
-from jax import Array, lax
+from jax import Array
 
 from .._algebra.signature import SCALAR, Signature
-from .._kernels import norms, products
-from .._kernels.sparse import Sparse, pairwise_sum, select
+from .._kernels import products
+from .._kernels.sparse import Sparse, select
 from .._kernels.status import Domain, flag
-from .._numerics.scaling import binade
+from .._numerics.scaling import binade, eps_of
 
 SPACE = Signature((1, 1, 1))
 Checked = tuple[Sparse, Array]
 
-# Each squaring doubles the power to which a matrix's distance from a rotation survives in its rotor.
-_SQUARINGS = 4
-# Products with K itself take out what the squarings rounded, and each makes one more derivative exact.
-_PRODUCTS = 3
+# In eps of its terms: the rounding of a sum of squares.
+_NULL = 1
+# Of the size of its terms: more than is left of B ∧ B when a blade is printed with three digits.
+_NOT_SIMPLE = 0.03
 
 
 def vector(coordinates: Sequence[Array]) -> Sparse:
@@ -49,11 +49,34 @@ def checked_divisor(x: Any) -> tuple[Array, Array]:
     return jnp.where(x == 0, 1, x), flag(x == 0, Domain.SINGULAR)
 
 
+def checked_square(x: Sparse) -> tuple[Array, Array]:
+    """⟨x ~x⟩0 as a `checked_divisor`. Terms that cancel exactly leave their rounding, which counts as 0."""
+    square = products.norm_squared(x) + jnp.zeros_like(x.largest())
+    if not x.signature.is_definite:
+        square = jnp.where(abs(square) <= _NULL * eps_of(square) * x.non_null().sum_of_squares(), 0, square)
+    return checked_divisor(square)
+
+
 def plain_unit(x: Sparse) -> Checked:
     """`unit` in any basis and at a fraction of its cost: the error is the one that rounding `x` makes."""
     x = rescaled(x) if x.non_null().parts else x
-    square, status = checked_divisor(jnp.abs(products.norm_squared(x) + jnp.zeros_like(x.largest())))
-    return x / jnp.sqrt(square), status
+    square, status = checked_square(x)
+    return x / jnp.sqrt(abs(square)), status
+
+
+def unit_blade(x: Sparse) -> Checked:
+    """`plain_unit`, with NO_REAL_VALUE for a sum of blades that is no blade, such as e12 + e34.
+
+    Below six dimensions only bivectors and their duals can be such sums, and B ∧ B tells.
+    """
+    x, status = plain_unit(x)
+    B = products.dual(x) if products.grades_of(x) == (3,) and x.signature.n == 5 else x
+    excess = (B ^ B).grade(4) if products.grades_of(B) == (2,) else B.like({})
+    if not excess.parts:
+        return x, status
+    size = jnp.asarray(x.largest())
+    terms = size * (x.non_null().largest() if x.signature.metric.count(0) == 1 else size)
+    return x, jnp.maximum(status, flag(excess.largest() > _NOT_SIMPLE * terms, Domain.NO_REAL_VALUE))
 
 
 def with_positive_scalar(R: Sparse) -> Sparse:
@@ -93,35 +116,3 @@ def rotation_matrix(R: Sparse) -> tuple[list[list[Array]], Array]:
 def determinant(rows: Sequence[Sequence[Array]]) -> Array:
     a, b, c = map(vector, rows)
     return (a ^ b ^ c).parts[SPACE.pseudoscalar]
-
-
-def _dot(u: Sequence[Array], v: Sequence[Array]) -> Array:
-    return pairwise_sum([(1, a * b) for a, b in zip(u, v, strict=True)])
-
-
-def nearest_rotor(entries: Sequence[Array], squarings: int = _SQUARINGS) -> Checked:
-    """The rotor of the rotation nearest to a 3 by 3 matrix.
-
-    Its quaternion q is the dominant eigenvector of a matrix K that is 4 q qᵀ for an exact rotation
-    (Bar-Itzhack, 2000). The largest column of a power of K is then q, at any angle.
-    """
-    m = coordinates(rescaled(vector(entries)))
-    xx, xy, xz, yx, yy, yz, zx, zy, zz = m
-    proper = determinant([m[:3], m[3:6], m[6:]]) > 0
-    one = jnp.sqrt(jnp.where(proper, _dot(m, m) / 3, 1))
-    K = [
-        [(one + xx) + (yy + zz), zy - yz, xz - zx, yx - xy],
-        [zy - yz, (one + xx) - (yy + zz), xy + yx, xz + zx],
-        [xz - zx, xy + yx, (one - xx) + (yy - zz), yz + zy],
-        [yx - xy, xz + zx, yz + zy, (one - xx) - (yy - zz)],
-    ]
-    power = lax.stop_gradient([[entry * (0.25 / one) for entry in row] for row in K])
-    for _ in range(squarings):
-        upper = {(i, j): _dot(power[i], power[j]) for i in range(4) for j in range(i, 4)}
-        power = [[upper[min(i, j), max(i, j)] for j in range(4)] for i in range(4)]
-    _, column = largest_of([(row[i], vector(row)) for i, row in enumerate(power)])
-    q = coordinates(column)
-    for _ in range(_PRODUCTS):
-        q = [_dot(row, q) for row in K]
-    R, _ = norms.unit(rotor_of_quaternion(q, scalar_first=True))
-    return with_positive_scalar(R), flag(~proper, Domain.NO_REAL_VALUE)

@@ -17,7 +17,7 @@ from .._kernels import null_basis
 from .._kernels.maps import EVEN
 from .._multivector import Multivector
 from .._ops import polarity
-from . import _conformal, vga3d
+from . import _conformal, _conformal_meet, vga3d
 from ._calls import columns
 
 __all__ = [
@@ -85,7 +85,10 @@ def point(xyz: Real) -> Call[Multivector]:
 
 @operation
 def point_coords(P: Multivector) -> Call[Array]:
-    """(x, y, z) of a point of any weight, or of the `meet` of a line and a plane."""
+    """(x, y, z) of a point of any weight, or of the `meet` of a line and a plane.
+
+    A point is a sphere of radius 0, so a sphere gives its center. NaN for a plane or a point pair.
+    """
     return Fallible(_conformal.point_coords, _checked(P, (1, 2), "a point", "point_coords"))
 
 
@@ -105,7 +108,7 @@ def plane(normal: Real, offset: Real) -> Call[Multivector]:
 def plane_coords(p: Multivector) -> Call[tuple[Array, Array]]:
     """The unit normal and the offset of a plane, which may also be P ^ Q ^ R ^ ei.
 
-    It does not test that `p` is flat: the result for a sphere has no meaning.
+    NaN for a sphere, unless its radius is so large that rounding can explain its curvature.
     """
     p = _checked(p, (1, 4), "a plane", "plane_coords")
     return Fallible(_conformal.plane_coords, p if p.grades == (1,) else -polarity(p))
@@ -139,7 +142,10 @@ def line(point: Real, direction: Real) -> Call[Multivector]:
 
 @operation
 def line_coords(L: Multivector) -> Call[tuple[Array, Array]]:
-    """The point nearest to the origin, and the unit direction. It does not test that `L` is no circle."""
+    """The point nearest to the origin, and the unit direction.
+
+    NaN for a circle, unless its radius is so large that rounding can explain its curvature.
+    """
     return Fallible(_conformal.line_coords, _checked(L, (3,), "a line", "line_coords"))
 
 
@@ -166,11 +172,18 @@ def normal(circle: Multivector) -> Call[Array]:
 
 @operation
 def meet(a: Multivector, b: Multivector) -> Call[Multivector]:
-    """The circle, line or point pair in which a sphere or plane cuts another, or a circle or line."""
+    """The circle, line or point pair in which a sphere or plane cuts another, or a circle or line.
+
+    Operands that touch, to within their rounding, give a real radius near 0. If they miss, it is imaginary.
+
+    >>> first, second = point_pair_coords(meet(line([0, 0, 0], [0, 0, 1]), sphere([0.8, 1.5, 0], 1.7)))
+    >>> bool(abs(first).max() < 1e-3 and abs(second).max() < 1e-3)
+    True
+    """
     a, b = (_checked(x, (1, 3, 4), "a sphere, plane, circle or line", "meet") for x in (a, b))
     if a.grades == b.grades == (3,):
         raise ValueError("two circles or lines seldom meet: one operand must be a sphere or a plane")
-    return Call(_conformal.meet, a, b)
+    return Call(_conformal_meet.meet, a, b)
 
 
 @operation

@@ -78,8 +78,8 @@ def direction(xy: Real) -> Call[Multivector]:
 
 @operation
 def direction_coords(D: Multivector) -> Call[Array]:
-    """The inverse of `direction`."""
-    return Call(_projective.direction_coords, _checked(D, (2,), "a direction", "direction_coords"))
+    """The inverse of `direction`. NaN for a finite point."""
+    return Fallible(_projective.direction_coords, _checked(D, (2,), "a direction", "direction_coords"))
 
 
 @operation

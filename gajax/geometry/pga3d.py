@@ -77,8 +77,8 @@ def direction(xyz: Real) -> Call[Multivector]:
 
 @operation
 def direction_coords(D: Multivector) -> Call[Array]:
-    """The inverse of `direction`."""
-    return Call(_projective.direction_coords, _checked(D, (3,), "a direction", "direction_coords"))
+    """The inverse of `direction`. NaN for a finite point."""
+    return Fallible(_projective.direction_coords, _checked(D, (3,), "a direction", "direction_coords"))
 
 
 @operation
@@ -101,7 +101,7 @@ def line(point: Real, direction: Real) -> Call[Multivector]:
 
 @operation
 def line_coords(L: Multivector) -> Call[tuple[Array, Array]]:
-    """The point nearest to the origin, and the unit direction."""
+    """The point nearest to the origin, and the unit direction. A screw's bivector gives its axis."""
     return Fallible(_motors.line_coords, _checked(L, (2,), "a line", "line_coords"))
 
 

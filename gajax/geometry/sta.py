@@ -4,8 +4,6 @@ Boosts are active: `boost_from_velocity(v) >> e1` is the four-velocity γ(1, v).
 """
 
 from collections.abc import Sequence
-from functools import reduce
-from itertools import combinations_with_replacement
 
 import jax.numpy as jnp
 from jax import Array
@@ -20,10 +18,9 @@ from .._kernels.maps import EVEN
 from .._kernels.sparse import Sparse
 from .._kernels.status import Domain, flag
 from .._multivector import Multivector
-from .._numerics.elementary import atan2, sincos
-from .._numerics.scaling import eps_of
-from . import _space, vga3d
+from . import _lorentz, _space, vga3d
 from ._calls import Refusing, columns, entries
+from ._lorentz import SPACETIME, TIME
 from ._space import Checked
 
 __all__ = [
@@ -42,12 +39,6 @@ __all__ = [
 
 #: Cl(1,3).
 algebra = Algebra(1, 3)
-_SPACETIME = algebra._signature
-_TIME = 1
-# By what share a matrix may change a length or a volume, beyond what rounding explains.
-_TOLERANCE = 0.1
-# In γ eps: what taking the boost out of a rounded matrix leaves in the determinant of its rotation.
-_NOISE = 16
 
 
 def _rotor(R: Multivector, function: str) -> Multivector:
@@ -66,12 +57,12 @@ def four_vector_coords(x: Multivector) -> Array:
 
 def _timelike(v: Sequence[Array]) -> Sparse:
     """The bivector v e1, which generates a boost along v."""
-    return Sparse(_SPACETIME, {_TIME | 2 << i: -part for i, part in enumerate(v)})
+    return Sparse(SPACETIME, {TIME | 2 << i: -part for i, part in enumerate(v)})
 
 
 def _along(B: Sparse) -> list[Array]:
     """The inverse of `_timelike`."""
-    return [-B.parts[_TIME | 2 << i] for i in range(3)]
+    return [-B.parts[TIME | 2 << i] for i in range(3)]
 
 
 def _boost_from_rapidity(w: Sequence[Array]) -> Sparse:
@@ -100,7 +91,7 @@ def boost_from_velocity(v: Real) -> Call[Multivector]:
 
 def _spatial(R: Sparse) -> Sparse:
     """Space has negative squares here, which reverses the sense of each plane."""
-    return products.with_grades(_space.embedded(~R, _SPACETIME), EVEN)
+    return products.with_grades(_space.embedded(~R, SPACETIME), EVEN)
 
 
 @operation
@@ -111,9 +102,9 @@ def rotor(rotation: Multivector) -> Call[Multivector]:
 
 def _factors(R: Sparse) -> tuple[tuple[Sparse, Sparse], Array]:
     """The part of R that holds no time is the rotation times a cosh, so nothing cancels."""
-    spatial = R.keep(lambda blade: not blade & _TIME)
+    spatial = R.keep(lambda blade: not blade & TIME)
     rotation, status = norms.unit(spatial)
-    sinh = R.keep(lambda blade: blade & _TIME).product(rotation, "reversed", (2,))
+    sinh = R.keep(lambda blade: blade & TIME).product(rotation, "reversed", (2,))
     return (sinh + norms.norm(spatial), rotation), status
 
 
@@ -159,54 +150,16 @@ def to_matrix(R: Multivector) -> Call[Array]:
     return Call(_space.matrix_of, _rotor(R, "to_matrix"))
 
 
-def _is_proper(rows: list[Sequence[Array]]) -> Array:
-    """Whether time keeps its direction, and what is left of space without the boost is a rotation."""
-    gamma = rows[0][0]
-    shares = [entry / (1 + abs(gamma)) for entry in rows[0][1:]]
-    rotation = [
-        [entry - row[0] * share for entry, share in zip(row[1:], shares, strict=True)] for row in rows[1:]
-    ]
-    noise = _NOISE * eps_of(gamma) * gamma
-    return (gamma > 0) & ((abs(_space.determinant(rotation) - 1) < _TOLERANCE + noise) | (noise > 1))
-
-
-def _keeps_intervals(images: Sequence[Sparse]) -> Array:
-    """Whether the images of the basis vectors have the products of those, to a share of γ²."""
-    per_gamma = 1 / jnp.maximum(images[0].parts[_TIME], 1)
-    scaled = [image * per_gamma for image in images]
-    misses = (
-        abs(scaled[i].dot(scaled[j]) - (i == j) * _SPACETIME.metric[i] * per_gamma**2)
-        for i, j in combinations_with_replacement(range(4), 2)
-    )
-    return reduce(jnp.maximum, misses) < 2 * _TOLERANCE
-
-
-def _from_matrix(matrix: Sequence[Array]) -> Checked:
-    """Σ L(e_μ) X e^μ = 4 R z, where z = ⟨~R X⟩0 - ⟨~R X⟩4 is in effect a complex number.
-
-    This is linear in L, so nothing of size γ² cancels. X is the basis rotor with the largest |z|.
-    """
-    blades = _SPACETIME.blades(1)
-    images = [Sparse(_SPACETIME, dict(zip(blades, matrix[i::4], strict=True))) for i in range(4)]
-    reciprocals = [_space.basis_blade(images[0], blade) * _SPACETIME.square(blade) for blade in blades]
-    candidates = []
-    for blade in (b for b in _SPACETIME.blades(0, 2) if not b & _TIME):
-        X = _space.basis_blade(images[0], blade)
-        Y = reduce(Sparse.__add__, (f * (X * e) for f, e in zip(images, reciprocals, strict=True)))
-        candidates.append((Y.parts[blade], Y))
-    merit, Y = _space.largest_of(candidates)
-    R = Y / (2 * jnp.sqrt(jnp.where(merit > 0, merit, 1)))
-    # What is left of z is a phase, whose square is R ~R. Its modulus is known to be 1, however that rounds.
-    phase = R.gram()
-    a, b = phase.parts.values()
-    sine, cosine = sincos(atan2(b, a) / 2)
-    R = R * R.like({SCALAR: cosine, _SPACETIME.pseudoscalar: -sine})
-    proper = _is_proper([matrix[i : i + 4] for i in range(0, 16, 4)]) & _keeps_intervals(images)
-    return _space.with_positive_scalar(R), flag(~proper, Domain.NO_REAL_VALUE)
-
-
 @operation
 def from_matrix(matrix: Real) -> Call[Multivector]:
-    """The rotor of a proper orthochronous Lorentz matrix. Any other raises ValueError; NaN under `jit`."""
+    """The unit rotor of a proper orthochronous Lorentz matrix of shape (..., 4, 4).
+
+    The matrix may have drifted by 10% of its norm or volume. Without a boost, it then gives the nearest
+    rotation. Any other matrix raises ValueError, and under `jit` or `vmap` gives NaN.
+
+    >>> L = [[1.25, 0.75, 0, 0], [0.75, 1.25, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]]
+    >>> round(float(velocity(from_matrix(L))[0]), 4)
+    0.6
+    """
     complaint = "this is no proper orthochronous Lorentz matrix: it reverses time, reflects or scales space"
-    return Refusing(complaint, _from_matrix, entries(matrix, 4))
+    return Refusing(complaint, _lorentz.from_matrix, entries(matrix, 4))

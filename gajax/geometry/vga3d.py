@@ -16,7 +16,7 @@ from .._inputs import Real, real
 from .._kernels import maps, norms, products
 from .._kernels.sparse import Sparse
 from .._multivector import Multivector
-from . import _fit, _rotors, _space
+from . import _fit, _nearest, _rotors, _space
 from ._calls import Reduction, Refusing, columns, entries
 from ._space import Checked
 
@@ -61,12 +61,17 @@ def to_quaternion(R: Multivector, *, scalar_first: bool) -> Call[Array]:
 
 @operation
 def from_matrix(matrix: Real) -> Call[Multivector]:
-    """The rotor of the nearest rotation, with a scalar part ≥ 0. The matrix may be 10% from orthogonal.
+    """The rotor, with a scalar part ≥ 0, of the rotation nearest to a matrix of shape (..., 3, 3).
 
-    A reflection raises ValueError, and under `jit` or `vmap` gives NaN.
+    The matrix may be any distance from orthogonal, and nearest means in the Frobenius norm. A reflection or
+    a singular matrix raises ValueError, and under `jit` or `vmap` gives NaN.
+
+    >>> stretched = [[0, -3, 0], [2, 0, 0], [0, 0, 0.01]]
+    >>> round(float(to_rotvec(from_matrix(stretched))[2]), 4)
+    1.5708
     """
     complaint = "the determinant is not positive, so this is a reflection or singular, and no rotation"
-    return Refusing(complaint, _space.nearest_rotor, entries(matrix, 3))
+    return Refusing(complaint, _nearest.nearest_rotor, entries(matrix, 3))
 
 
 @operation

@@ -2,9 +2,12 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
+from itertools import product
 from typing import Any
 
+import numpy as np
 from mpmath import mp
 
 import gajax_reference as ref
@@ -12,11 +15,13 @@ from gajax_reference import geometry
 from gajax_reference.geometry import cga3d as exact
 
 from .._choices import Choices
+from .._floats import limits
 from .._record import public
 from . import equations
-from .record import Model, Scene, on_manifold
+from .record import Function, Model, Sample, Scene, on_manifold
 from .sources import LENGTH, SCALE, WEIGHT, Source, direction, elements, pairs, position
-from .values import InNullBasis
+from .truth import GeometryTruth
+from .values import Flat, InNullBasis
 from .vga3d import ROTATION
 
 _MODEL = Model("cga3d", exact.algebra)
@@ -24,6 +29,8 @@ _PLACE = position()
 _HEADING = direction().only("generic")
 # A round thing stores |center|² - radius², so rounding leaves no digit of a radius below √eps·|center|.
 _LEAST_RADIUS = 30
+# In eps of a sphere's squared center and radius: how far two that count as touching may be from it.
+_CONTACT = 64
 
 
 def _radius(algebra: ref.Algebra, choices: Choices, region: str) -> float:
@@ -61,6 +68,36 @@ def _point_pair(center: Any, offset: Any, weight: Any) -> Any:
 
 def _measures(*names: str) -> Callable[..., Any]:
     return lambda x: [_MODEL.function(name)(x) for name in ("center", "radius", *names)]
+
+
+def _is_imaginary(a: ref.Multivector, b: ref.Multivector) -> bool:
+    x = exact.meet(a, b)
+    return (x * ~x)["e"] > 0
+
+
+def _swollen(x: ref.Multivector, share: Any) -> ref.Multivector:
+    """A sphere, with this share of its squared center and radius added to the latter."""
+    if not (weight := -(x | exact.infinity)["e"]):
+        return x
+    reach = mp.norm(exact.point_coords(x)) ** 2 + abs((x * x)["e"]) / weight**2
+    return x - exact.infinity * (weight * reach * share / 2)
+
+
+class _Meet(Function):
+    """Spheres that miss each other by no more than their rounding may meet in a circle of radius 0."""
+
+    def __call__(self, sample: Sample) -> GeometryTruth:
+        truth = super().__call__(sample)
+        a, b = (flat.value.element for flat in truth.inputs)
+        shares = [mp.ldexp(sign * _CONTACT, limits(sample.dtype).eps) for sign in (1, -1)]
+        nearby = (_is_imaginary(_swollen(a, s), _swollen(b, t)) for s, t in product(shares, shares))
+        carrier = exact.infinity | (x := exact.meet(a, b))
+        if not _is_imaginary(a, b) or all(nearby) or not ref.norm(carrier):
+            return truth
+        to_a_point = (carrier ^ exact.infinity) * (ref.norm(x) / ref.norm(carrier)) ** 2 / 2
+        return replace(
+            truth, allowed=np.logaddexp2(truth.blocks()[1], Flat.of(InNullBasis(to_a_point)).norms())
+        )
 
 
 _ROUND = _PLACE.only("generic", "large").along(_RELATIVE_RADIUS).map(lambda c, r: (c, r * max(1, mp.norm(c))))
@@ -101,7 +138,7 @@ RECORDS = [
         WEIGHT,
         implementation=_measures("point_pair_coords"),
     ),
-    _MODEL.record("meet", _null(exact.meet), pairs(1).only("generic", "tiny").map(_all_null)),
+    _MODEL.record("meet", _Meet(_null(exact.meet)), pairs(1).only("generic", "tiny").map(_all_null)),
     _MODEL.record("translator", _null(exact.translator), _PLACE),
     _MODEL.record("rotor", _null(exact.rotor), ROTATION),
     _MODEL.record("motor", _null(exact.motor), ROTATION, _PLACE),
