@@ -7,6 +7,7 @@ import jax.numpy as jnp
 from ..._algebra.signature import grade_of
 from ..._numerics.derivatives import nonzero
 from ..._numerics.scaling import eps_of
+from ..balance import blocks
 from ..sparse import Sparse, select
 from ..status import Domain, flag
 from .direction import NOISE, KnownSquare, direction
@@ -25,14 +26,18 @@ def turn_beside_translations(rotor: Rotor, bivector: Sparse, seed: Sparse, known
     known = known._replace(valid=known.valid & ~absent)
     unit, length, status = direction(rotation, seed, reference=jnp.where(absent, 0, known.size), known=known)
     length = jnp.where(absent, 0, length)
-    offset = across(unit, ideal) * -1
-    # Over so short a length, rounding noise would put the centre far enough to spoil the pitch.
-    noise = (length < eps * known.size) & (offset.largest() <= NOISE * eps * ideal.largest())
-    offset = offset * jnp.where(noise | (length == 0), 0, 1 / nonzero(length))
+    offset, misfit = ideal.like({}), jnp.zeros_like(absent)
+    for translation in (block for nulls, block in blocks(ideal).items() if grade_of(nulls) == 1):
+        shift = across(unit, translation) * -1
+        noise = NOISE * eps * unit.sum_of_squares()
+        # Over so short a length, rounding noise would put the centre far enough to spoil the pitch.
+        along = (length < noise * known.size) & (shift.largest() <= noise * translation.largest())
+        offset += shift * jnp.where(along | (length == 0), 0, 1 / nonzero(length))
+        misfit |= (length == 0) & ~along
     status = jnp.maximum(status, flag(absent, Domain.NOT_UNIQUE))
     # With two null vectors, a term of second order keeps the moved plane simple.
     plane = unit + offset + (offset ^ offset).product(unit, grades=(2,)) * 0.5
-    status = jnp.maximum(status, flag((length == 0) & ~noise, Domain.NO_REAL_VALUE))
+    status = jnp.maximum(status, flag(misfit, Domain.NO_REAL_VALUE))
     # B∧B = 2·scalar·Q. A block without bivectors is judged by Q alone, so it must vanish where Q does.
     share = rotor.scalar / nonzero(length)
     own = rotor.quad.keep(lambda blade: grade_of(blade & signature.null_vectors) > 2) * share
