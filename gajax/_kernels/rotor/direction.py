@@ -6,9 +6,10 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array, lax
 
-from ..._algebra.signature import Blade, Signature
+from ..._algebra.signature import SCALAR, Blade, Signature
 from ..._numerics.derivatives import nonzero
 from ..._numerics.scaling import binade, eps_of
+from ..exact import exact_square
 from ..sparse import Scalar, Sparse, select
 from ..status import Domain, flag
 
@@ -96,6 +97,9 @@ def direction(
     root = jnp.sqrt(jnp.where(negligible, 1, jnp.where(doubtful, nonzero(noise), square)))
     unit = (x + seed * jnp.where(overlap < 0, -lift, lift)) * (1 / root)
     truly_null = size * power > _SURELY_NULL * eps * jnp.maximum(reference, shared_noise)
+    if known is not None:
+        # Rounding can hide the square of a rotor's bivector, so only the stored numbers can rule it out.
+        truly_null &= (~known.valid | (square <= 0)) & (exact_square(x.non_null(), 0)[SCALAR].high == 0)
     impossible = ~negligible & (wrong_sign | (truly_null & (square <= noise / 2)))
     status = jnp.maximum(flag(doubtful | vanishes, Domain.NOT_UNIQUE), flag(impossible, Domain.NO_REAL_VALUE))
     return Direction(select(negligible, seed, unit), jnp.where(negligible, 0, root * power), status)

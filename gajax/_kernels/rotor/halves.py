@@ -17,22 +17,25 @@ coordinates in the same half of I, where they can be read off.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, reduce
 from typing import NamedTuple
 
 import jax.numpy as jnp
-from jax import Array
+from jax import Array, lax
 
 from ..._algebra.signature import SCALAR, Blade, Signature
+from ..._numerics.derivatives import nonzero
 from ..._numerics.scaling import eps_of
 from ..sparse import Sparse, select
 from ..status import Domain, flag
-from .direction import NOISE, one_hot
+from .angle import HALVING_LIMIT
+from .direction import NOISE, Direction, KnownSquare, direction, one_hot
 from .parts import Rotor
+from .plane_products import Plane
 from .projections import commutator
-from .simple import Simple, simple_rotor
+from .simple import Simple, simple_rotor, square_from_cosine
 from .structure import has_double_boosts
 
 
@@ -94,17 +97,17 @@ class Halves:
 
     def joined(self, upper: Sparse, lower: Sparse) -> Sparse:
         """The element that has these halves."""
-        bivector = self._bivector(upper.grade(2), lower.grade(2))
+        planes = upper.grade(2), lower.grade(2)
+        bivector = self._bivector(*planes)
         if SCALAR not in upper.parts:
             return bivector
         scalar = upper.parts[SCALAR] * 0.5 + lower.parts[SCALAR] * 0.5
-        quad = self.unit * (upper.scalar * 0.5 - lower.scalar * 0.5)
-        if self.axes is None:
-            # Near ±1 that difference cancels, and B∧B = 2·scalar·quad does not.
-            small = 4 * bivector.largest() < abs(scalar)
-            near = bivector.map(lambda part: jnp.where(small, part, 0))
-            quad = select(small, (near ^ near) / jnp.where(small, 2 * scalar, 1), quad)
-        return bivector + quad + scalar
+        # Near ±1 the difference of the cosines cancels. That of their squares is that of the bivectors'.
+        small = 4 * jnp.maximum(planes[0].largest(), planes[1].largest()) < abs(scalar)
+        first, second = (plane.map(lambda part: jnp.where(small, part, 0)) for plane in planes)
+        by_squares = (first - second).dot(first + second) * (0.25 / jnp.where(small, scalar, 1))
+        height = jnp.where(small, by_squares, upper.scalar * 0.5 - lower.scalar * 0.5)
+        return bivector + self.unit * height + scalar
 
     def _bivector(self, upper: Sparse, lower: Sparse) -> Sparse:
         spaces = _four_spaces(self.unit.signature)
@@ -126,9 +129,31 @@ def fixed_halves(rotor: Rotor) -> Halves:
     """In four dimensions with I² = 1."""
     (space,) = _four_spaces(rotor.bivector.signature)
     height = rotor.quad.parts[space.blade]
-    upper = _half(rotor, rotor.scalar + height, space.read(rotor.bivector, 1))
-    lower = _half(rotor, rotor.scalar - height, space.read(rotor.bivector, -1))
+    bivectors = [space.read(rotor.bivector, side) for side in (1, -1)]
+    upper, lower = _both(rotor.scalar, height, bivectors, rotor.scale, rotor.size)
     return Halves(upper, lower, rotor.quad.map(jnp.ones_like))
+
+
+def plane_of_halves(rotor: Rotor, seed: Sparse, bivector: Sparse, is_own: Array) -> Plane:
+    """The unit plane with the directions of both halves of a non-null bivector, which may be the rotor's."""
+    (space,) = _four_spaces(bivector.signature)
+    seed = seed.filled(bivector.parts, jnp.zeros_like(rotor.scalar))
+
+    def of_half(side: int) -> Direction:
+        half, cosine = space.read(bivector, side), rotor.scalar + side * rotor.quad.parts[space.blade]
+        known = square_from_cosine(cosine, half, rotor.scale)
+        return direction(
+            half,
+            space.read(seed, side),
+            reference=jnp.where(is_own, rotor.scale, 0),
+            shared_noise=lax.stop_gradient(bivector.largest()),
+            known=known._replace(valid=known.valid & is_own),
+        )
+
+    upper, lower = of_half(1), of_half(-1)
+    length = {SCALAR: upper.length + lower.length, space.blade: upper.length - lower.length}
+    unit = bivector.like(space.write(upper.unit, lower.unit, 1))
+    return Plane(unit, bivector.like(length) * 0.5, jnp.maximum(upper.status, lower.status))
 
 
 def moving_halves(rotor: Rotor, wanted: Array) -> Halves:
@@ -142,22 +167,76 @@ def moving_halves(rotor: Rotor, wanted: Array) -> Halves:
     axes = select(jnp.asarray(unit.dot(axes)) < 0, -axes, axes)
     per_overlap = jnp.where(wanted, 1 / (1 + unit.dot(axes)), 0)
 
-    def half(side: int) -> tuple[Array, Sparse]:
+    def coordinates(side: int) -> Sparse:
         doubled = rotor.bivector + rotor.quad_bivector * (per_height * side)
         read = [space.read(doubled, axes.parts[space.blade] * side) for space in spaces]
-        cosine = jnp.where(wanted, rotor.scalar + side * height, rotor.scale)
-        return cosine, _of_chosen(axes, read) * per_overlap
+        return _of_chosen(axes, read) * per_overlap
 
-    upper, lower = _half(rotor, *half(1), off_the_cut=True), _half(rotor, *half(-1))
+    scalar, height = jnp.where(wanted, rotor.scalar, rotor.scale), jnp.where(wanted, height, 0)
+    # A boost of the 4-space magnifies the rounding errors in Q², and so in both halves.
+    noise = rotor.size * jnp.maximum(lax.stop_gradient(unit.non_null().largest()), 1)
+    bivectors = [coordinates(1), coordinates(-1)]
+    upper, lower = _both(scalar, height, bivectors, rotor.scale, noise, upper_off_the_cut=True)
     assert lower.near_cut is not None
     on_cut = lower.near_cut & (lower.bivector.largest() <= NOISE * eps_of(height) * rotor.size)
     lower = replace(lower, status=jnp.maximum(lower.status, flag(on_cut, Domain.NOT_UNIQUE)))
     return Halves(upper, lower, unit, axes)
 
 
-def _half(rotor: Rotor, cosine: Array, bivector: Sparse, off_the_cut: bool = False) -> Simple:
-    if not bivector.signature.is_definite:
-        # Beside a huge half, the other is lost in its rounding errors. The identity is as near as any.
-        lost = jnp.maximum(abs(cosine), bivector.largest()) < NOISE * eps_of(cosine) * rotor.size
-        cosine, bivector = jnp.where(lost, rotor.scale, cosine), bivector.map(lambda b: jnp.where(lost, 0, b))
-    return simple_rotor(cosine, bivector, rotor.scale, off_the_cut=off_the_cut, shared_noise=rotor.size)
+def _both(
+    scalar: Array,
+    height: Array,
+    bivectors: Sequence[Sparse],
+    scale: Array,
+    noise: Array,
+    upper_off_the_cut: bool = False,
+) -> Iterator[Simple]:
+    """The upper and the lower half, whose cosines are scalar ± height. Their errors are eps · `noise`."""
+    for side, bivector, other in zip((1, -1), bivectors, bivectors[::-1], strict=True):
+        cosine, known = scalar + side * height, None
+        if not bivector.signature.is_definite:
+            cosine, bivector = _above_the_noise(cosine, bivector, scale, eps_of(noise) * noise)
+            known = square_from_cosine(cosine, bivector, scale)
+            # The squares of the cosines differ as those of the bivectors do. Near ±I that says more.
+            by_other = other.dot(other) + 4 * side * scalar * height
+            size, length = lax.stop_gradient((other.largest() + 4 * abs(scalar), bivector.largest()))
+            # Only a rounded rotor has so exact a scalar. A computed one shows itself by disagreeing.
+            agrees = abs(by_other - bivector.dot(bivector)) <= NOISE * eps_of(size) * length * noise
+            better = agrees & (by_other != 0) & (size < jnp.minimum(known.size, length))
+            known = KnownSquare(
+                known.valid | better,
+                jnp.where(better, by_other, known.value),
+                jnp.where(better, size, known.size),
+            )
+            bivector = _with_square(bivector, known.value, known.valid | (cosine > HALVING_LIMIT * scale))
+        off_the_cut = side > 0 and upper_off_the_cut
+        yield simple_rotor(cosine, bivector, scale, off_the_cut=off_the_cut, known=known, shared_noise=noise)
+
+
+def _above_the_noise(cosine: Array, bivector: Sparse, scale: Array, noise: Array) -> tuple[Array, Sparse]:
+    """Beside a huge boost, the other half drowns in its rounding errors, and any half within them serves.
+
+    That is the identity if all of it is lost. If only its cosine is, it is a boost, whose logarithm is short.
+    """
+    lost = jnp.maximum(abs(cosine), bivector.largest()) < noise
+    cosine_lost = (cosine > -NOISE * noise) & (NOISE * noise > scale)
+    cosine = jnp.where(lost, scale, jnp.where(cosine_lost, jnp.maximum(cosine, noise), cosine))
+    return cosine, bivector.map(lambda part: jnp.where(lost, 0, part))
+
+
+def _with_square(bivector: Sparse, square: Array, wanted: Array) -> Sparse:
+    """The bivector with this square, by a change of the size of the noise that made it differ.
+
+    A logarithm is the bivector times a function of the cosine, and its exponential magnifies any mismatch
+    between the two. The boosts or the rotation are rescaled, whichever should be the larger.
+    """
+    fixed, square = lax.stop_gradient((bivector, square))
+    boosts = fixed.keep(lambda blade: fixed.signature.square(blade) > 0)
+    rotation = fixed.keep(lambda blade: blade not in boosts.parts)
+    positive, negative, is_boost = boosts.sum_of_squares(), rotation.sum_of_squares(), square > 0
+    wanted &= abs(square - (positive - negative)) > NOISE * eps_of(square) * (positive + negative)
+    length = jnp.sqrt(abs(square) + jnp.where(is_boost, negative, positive))
+    own = jnp.sqrt(jnp.where(is_boost, positive, negative))
+    anew = select(is_boost, *(fixed.like({next(iter(side.parts)): length}) for side in (boosts, rotation)))
+    change = select(own > 0, select(is_boost, boosts, rotation) * (length / nonzero(own) - 1), anew)
+    return bivector + change.map(lambda part: jnp.where(wanted, part, 0))

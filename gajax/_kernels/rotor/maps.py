@@ -24,10 +24,10 @@ from .angle import HALVING_LIMIT, angle_ratio, half_angle, larger_cosine
 from .direction import NOISE
 from .halves import Halves, fixed_halves, moving_halves
 from .parts import Rotor, take_apart
-from .plane import turning_plane
+from .plane import rotation_plane
+from .plane_products import PlaneProducts
 from .simple import NEAR_CUT_COSINE, Simple, as_simple
 from .structure import has_double_boosts, has_halves
-from .turn import Turn
 
 # Half the distance between the eigenvalues of C, from which on they count as far apart. An eigenvalue below
 # -1/2 that is nearer to the other has a negative partner, so both are then near the cut or above -3/4.
@@ -44,7 +44,7 @@ class _Value(NamedTuple):
         bivector = rotor.bivector * self.factor.even + rotor.quad_bivector * self.factor.odd
         return bivector if self.rest is None else bivector + rotor.quad * self.rest.odd + self.rest.even
 
-    def times_plane(self, turn: Turn) -> Sparse:
+    def times_plane(self, turn: PlaneProducts) -> Sparse:
         """The value at -R, times the plane of R."""
         assert self.rest is not None
         study = turn.times_quad_bivector * self.factor.odd - turn.times_bivector * self.factor.even
@@ -56,7 +56,7 @@ class _Map(Protocol):
 
     def off_the_cut(self, rotor: Rotor) -> _Value: ...
 
-    def near_the_cut(self, value: Sparse, coefficients: _Value, turn: Turn) -> Sparse:
+    def near_the_cut(self, value: Sparse, coefficients: _Value, turn: PlaneProducts) -> Sparse:
         """The value at R, from that at -R."""
 
 
@@ -99,7 +99,7 @@ def _evaluate(function: _Map, rotor: Rotor, shortest: bool) -> tuple[Sparse, Arr
         return value, status
     near_cut = _both_near_cut(rotor)
     value, coefficients, status = _principal(function, rotor.negated(near_cut))
-    turn = turning_plane(rotor, near_cut)
+    turn = rotation_plane(rotor, near_cut)
     status = jnp.maximum(status, jnp.where(near_cut, turn.status, 0))
     return select(near_cut, function.near_the_cut(value, coefficients, turn), value), status
 
@@ -166,7 +166,7 @@ class _Log:
     def off_the_cut(self, rotor: Rotor) -> _Value:
         return _Value(_study_ratio(rotor))
 
-    def near_the_cut(self, value: Sparse, coefficients: _Value, turn: Turn) -> Sparse:
+    def near_the_cut(self, value: Sparse, coefficients: _Value, turn: PlaneProducts) -> Sparse:
         return value + turn.plane * math.pi
 
 
@@ -186,7 +186,7 @@ class _Sqrt:
         root, reciprocal = half_angle(Pair(rotor.scalar, 1.0), rotor.q, rotor.scale)
         return _Value(reciprocal.scaled(0.5), root)
 
-    def near_the_cut(self, value: Sparse, coefficients: _Value, turn: Turn) -> Sparse:
+    def near_the_cut(self, value: Sparse, coefficients: _Value, turn: PlaneProducts) -> Sparse:
         return coefficients.times_plane(turn)
 
 
@@ -209,6 +209,6 @@ class _Power:
         factor = Pair(sinhc.even, sinhc.odd * slope).times(ratio, q)
         return _Value(factor, Pair(cosh.even, cosh.odd * slope))
 
-    def near_the_cut(self, value: Sparse, coefficients: _Value, turn: Turn) -> Sparse:
+    def near_the_cut(self, value: Sparse, coefficients: _Value, turn: PlaneProducts) -> Sparse:
         sine, cosine = sincos(self.t * math.pi)
         return value * cosine + coefficients.times_plane(turn) * sine

@@ -8,13 +8,13 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from ..._algebra.signature import SCALAR
-from ..._numerics.derivatives import guarded_sqrt
 from ..._numerics.scaling import binade
 from ..pairs import quad_square
 from ..sparse import Sparse, select
 from ..status import Domain, flag
+from .cartan import without_the_boost
 from .scale import gram_quadvector, is_far_from_rotors, scale_of
-from .structure import has_dual_scale, is_hyperbolic_five_space
+from .structure import has_dual_scale
 
 
 @dataclass(frozen=True)
@@ -101,41 +101,11 @@ def take_apart(x: Sparse, *, shortest: bool = False) -> Rotor:
         )
     bivector, quad = x.grade(2), x.grade(4)
     q, quad_bivector = quad_square(quad), quad.product(bivector, grades=(2,))
-    if q is not None and is_hyperbolic_five_space(signature):
-        q, quad_bivector = _without_the_boost(x, scale, q, quad_bivector)
+    if q is not None and signature.n == 5 and not (signature.null_vectors or signature.is_definite):
+        q, quad_bivector = without_the_boost(x, scale, q, quad_bivector)
     status = jnp.where(largest == 0, int(Domain.SINGULAR), status)
     rotor = Rotor(x.parts[SCALAR], bivector, quad, magnitude, scale, scale_noise, q, quad_bivector, status)
     if not shortest:
         return rotor
     tied = flag(rotor.scalar == 0, Domain.NOT_UNIQUE)
     return replace(rotor.negated(rotor.scalar < 0), status=jnp.maximum(status, tied))
-
-
-def _without_the_boost(x: Sparse, scale: Array, q: Array, quad_bivector: Sparse) -> tuple[Array, Sparse]:
-    """Q² and Q·B in Cl(4,1) and Cl(1,4), where a large translation cancels in both.
-
-    R = (A + βX)·K, with X a unit boost plane and K a rotor of the definite 4-space (Cartan's decomposition).
-    The terms that cancel add up to A² - β², which is scale².
-    """
-    signature = x.signature
-    time = min(signature.vectors_with_square(1), signature.vectors_with_square(-1), key=int.bit_count)
-    spatial = x.keep(lambda blade: not blade & time)
-    a_squared = jnp.asarray(spatial.sum_of_squares())
-    boosted = a_squared > 4 * scale * scale
-    # (β/A)·X, and the direction of X in space.
-    velocity = x.keep(lambda blade: blade & time).product(spatial, "reversed", (2,)) / a_squared
-    heading = velocity.product(x.like({time: jnp.ones_like(scale)}), grades=(1,))
-    heading = heading / guarded_sqrt(jnp.where(boosted, heading.sum_of_squares(), 1))
-    space_sign = -signature.square(time)
-    across = spatial.grade(2)
-    # What one projection leaves along the heading is noise that the large terms would multiply.
-    for _ in range(2):
-        across = (across ^ heading).product(heading, grades=(2,)) * space_sign
-    moving, shrink = velocity ^ across, scale * scale / a_squared
-    better = (
-        moving.product(x.grade(2) - across, grades=(2,))
-        + x.grade(4).product(across, grades=(2,))
-        + spatial.grade(4).product(spatial.grade(2) - across, grades=(2,)) * shrink
-    )
-    better_q = spatial.grade(4).sum_of_squares() * shrink + moving.dot(moving)
-    return jnp.where(boosted, better_q, q), select(boosted, better, quad_bivector)

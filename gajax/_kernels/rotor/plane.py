@@ -1,46 +1,58 @@
 """The unit rotation plane P of a rotor near the cut, for which log R = log(-R) + πP.
 
-P is the direction of the simple part of ⟨R⟩2 with the most negative square. However ill-determined it
-is, it must be unit, simple and commute with R to within rounding, or the result is no logarithm of R.
+P is the direction of the simple part of B = ⟨R⟩2 with the most negative square: B = δP + b. On the cut δ is
+0, and P is ill-determined. It must still be unit, simple and commute with R to within rounding, or the result
+is no logarithm of R. Of the planes that do, it should be a short one, since rounding a plane with large
+coefficients moves its exponential far.
+
+| Non-null vectors | P comes from | It is unit and simple |
+|---|---|---|
+| up to 3 | the direction of B | by construction |
+| 4, with I² = -1 | one complex square root | by construction |
+| 4, with I² = 1 | the directions of B's two halves | by construction |
+| 5, with 4 of one sign | a tridiagonal form of B, in `tridiagonal.py` | by construction |
+| 5 otherwise | two candidates, in `plane_candidates.py` | as far as its residual shows |
+
+The first three look at the non-null part of B alone, and `plane_translations.py` adds the rest.
 """
+
+from functools import partial
 
 import jax.numpy as jnp
 from jax import Array, lax
 
-from ..._algebra.signature import SCALAR
-from ..._numerics.derivatives import nonzero
-from ..._numerics.scaling import binade, eps_of, tiny_of
+from ..._algebra.signature import SCALAR, grade_of
+from ..._numerics.scaling import binade, eps_of
 from ..sparse import Sparse, following, select
 from ..status import Domain, flag
-from .direction import NOISE, KnownSquare, near_one
-from .ladder import Ladder, RotorInvariants
+from .direction import NOISE, KnownSquare, direction, near_one
+from .halves import plane_of_halves
 from .parts import Rotor
-from .plane_formula import plane_by_formula
-from .plane_translations import turn_beside_translations
-from .structure import has_definite_four_space, quads_are_null, rotation_planes
-from .turn import Turn, follow, turn_by_products
+from .plane_candidates import plane_by_candidates
+from .plane_products import Plane, PlaneProducts, by_products, with_plane_derivative
+from .plane_translations import beside_translations
+from .structure import has_definite_four_space, has_halves, rotation_planes
+from .tridiagonal import RotorInvariants, Tridiagonal
 
 
-def turning_plane(rotor: Rotor, near_cut: Array) -> Turn:
+def rotation_plane(rotor: Rotor, near_cut: Array) -> PlaneProducts:
     signature = rotor.bivector.signature
     planes = rotation_planes(signature)
     if not planes:
-        return turn_by_products(rotor, rotor.bivector, flag(near_cut, Domain.NO_REAL_VALUE))
+        return by_products(rotor, rotor.bivector, flag(near_cut, Domain.NO_REAL_VALUE))
     seed = rotor.bivector.like({planes[0]: jnp.ones_like(rotor.scalar)})
-    bivector = select(near_cut, rotor.bivector, seed)
-    known = KnownSquare(near_cut & rotor.bivector_cancels, rotor.identity_square, abs(rotor.scalar))
-    if quads_are_null(signature):
-        return turn_beside_translations(rotor, bivector, seed, known)
-    if signature.n == 4:
-        return _by_complex_root(rotor, bivector, seed, known)
-    # A translation may be far larger than the rotation, but not so much that its square overflows.
-    largest = jnp.maximum(bivector.non_null().largest(), bivector.largest() * tiny_of(rotor.scale) ** 0.25)
-    power, reciprocal = binade(nonzero(largest))
-    bivector = bivector * reciprocal
+    bivector, dimension = (
+        select(near_cut, rotor.bivector, seed),
+        signature.n - grade_of(signature.null_vectors),
+    )
+    if dimension < 5:
+        method = _by_direction if dimension < 4 else plane_of_halves if has_halves(signature) else _by_root
+        return beside_translations(rotor, bivector, near_cut, partial(method, rotor, seed))
+    bivector, power, reciprocal = near_one(bivector)
     if has_definite_four_space(signature):
-        return _by_ladder(rotor, bivector, power, invariants_of(rotor, reciprocal, near_cut))
-    *found, status = plane_by_formula(*lax.stop_gradient((bivector, abs(rotor.scalar) * reciprocal)))
-    return turn_by_products(rotor, follow(bivector, *found, _smoothness(status, power)), status)
+        return _by_tridiagonal_form(rotor, bivector, power, invariants_of(rotor, reciprocal, near_cut))
+    *found, status = plane_by_candidates(*lax.stop_gradient((bivector, abs(rotor.scalar) * reciprocal)))
+    return by_products(rotor, with_plane_derivative(bivector, *found, _smoothness(status, power)), status)
 
 
 def _smoothness(status: Array, like: Array) -> Array:
@@ -56,16 +68,23 @@ def invariants_of(rotor: Rotor, reciprocal: Array, wanted: Array | bool = True) 
     return RotorInvariants(scalar, square, half_wedge, rotor.scale_noise * factor**2)
 
 
-def _by_complex_root(rotor: Rotor, bivector: Sparse, seed: Sparse, known: KnownSquare) -> Turn:
+def _by_direction(rotor: Rotor, seed: Sparse, bivector: Sparse, is_own: Array) -> Plane:
+    known = KnownSquare(is_own & rotor.bivector_cancels, rotor.identity_square, abs(rotor.scalar))
+    unit, length, status = direction(bivector, seed, reference=jnp.where(is_own, known.size, 0), known=known)
+    return Plane(unit, unit.like({SCALAR: length}), status)
+
+
+def _by_root(rotor: Rotor, seed: Sparse, bivector: Sparse, is_own: Array) -> Plane:
     """With I² = -1, B² is a complex number and P = B/√(-B²)."""
-    eps, whole = eps_of(known.size), bivector.signature.pseudoscalar
+    (whole,), eps = rotor.quad.non_null().parts, eps_of(rotor.scalar)
     bivector, power, reciprocal = near_one(bivector)
-    factor = jnp.where(known.valid, reciprocal, 0) ** 2
-    real = -jnp.where(known.valid, known.value * factor, bivector.dot(bivector))
+    cancels = is_own & rotor.bivector_cancels
+    factor = jnp.where(cancels, reciprocal, 0) ** 2
+    real = -jnp.where(cancels, rotor.identity_square * factor, bivector.dot(bivector))
     imaginary = -jnp.where(
-        known.valid, 2 * rotor.scalar * rotor.quad.parts[whole] * factor, (bivector ^ bivector).parts[whole]
+        cancels, 2 * rotor.scalar * rotor.quad.parts[whole] * factor, (bivector ^ bivector).parts[whole]
     )
-    size = jnp.where(known.valid, known.size**2 * factor, bivector.sum_of_squares())
+    size = jnp.where(cancels, rotor.scalar**2 * factor, bivector.sum_of_squares())
     null = jnp.maximum(abs(real), abs(imaginary)) <= eps / 4 * size
     real, imaginary = jnp.where(null, 1, real), jnp.where(null, 0, imaginary)
     down = binade(jnp.maximum(abs(real), abs(imaginary)))
@@ -78,26 +97,28 @@ def _by_complex_root(rotor: Rotor, bivector: Sparse, seed: Sparse, known: KnownS
         jnp.where(real < 0, side * larger, smaller),
     )
     plane = bivector.like({SCALAR: root_real / modulus, whole: -root_imaginary / modulus}) * bivector
-    impossible = null & (bivector.largest() * power > NOISE * eps * known.size)
+    impossible = null & (bivector.largest() * power > NOISE * eps * abs(rotor.scalar))
     on_cut = null | ((real < 0) & (imaginary == 0))
     status = jnp.maximum(flag(on_cut, Domain.NOT_UNIQUE), flag(impossible, Domain.NO_REAL_VALUE))
     root = bivector.like({SCALAR: root_real, whole: root_imaginary}) * jnp.where(null, 0, power)
-    return turn_by_products(rotor, select(null, seed, plane), status, -root)
+    return Plane(select(null, seed, plane), root, status)
 
 
-def _by_ladder(rotor: Rotor, bivector: Sparse, power: Array, known: RotorInvariants) -> Turn:
+def _by_tridiagonal_form(
+    rotor: Rotor, bivector: Sparse, power: Array, known: RotorInvariants
+) -> PlaneProducts:
     """`bivector` is the rotor's over `power`."""
-    ladder, status = Ladder.of(*lax.stop_gradient((bivector, known))).deflated()
-    first, second = ladder.split()
+    form, status = Tridiagonal.of(*lax.stop_gradient((bivector, known))).deflated()
+    first, second = form.split()
     length = jnp.sqrt(-first.square)
-    plane = follow(
+    plane = with_plane_derivative(
         bivector, first.bivector * (1 / length), length, second.square, _smoothness(status, length)
     )
-    plain = turn_by_products(rotor, plane, status)
+    plain = by_products(rotor, plane, status)
     if bivector.signature.is_definite:
         return plain
     # B = δP + b, and Q = B∧B/(2s) = (δ/s)·P∧b.
-    wedge, delta = ladder.half_wedge() * (power / length), length * power
+    wedge, delta = form.half_wedge() * (power / length), length * power
     share = delta / jnp.where(rotor.scalar < 0, rotor.scalar, -1)
     closed = (
         wedge - delta,
@@ -105,4 +126,4 @@ def _by_ladder(rotor: Rotor, bivector: Sparse, power: Array, known: RotorInvaria
         (wedge * delta + second.square * power**2) * -share,
     )
     times_bivector, times_quad, times_quad_bivector = map(following, closed, plain[1:4])
-    return Turn(plane, times_bivector, times_quad, times_quad_bivector, status)
+    return PlaneProducts(plane, times_bivector, times_quad, times_quad_bivector, status)

@@ -1,64 +1,119 @@
-"""The unit plane of a rotor near the cut, where every quadvector is null, as in 3D PGA."""
+"""The unit plane of a rotor near the cut, from that of its non-null part, as in 3D PGA.
 
+Let that part of the bivector be δ·P0 + b0, and t∧n the terms with one null vector n. The part of t within P0
+moves the centre of the rotation, by itself over δ. The part of t outside P0 is the pitch of the screw, and
+stays out of P. Two commutators with P0 separate them, so that each is in its subspace to within its own
+rounding. With no rotation at all, P0 is chosen orthogonal to t.
+"""
+
+from collections.abc import Callable
 from functools import reduce
 
 import jax.numpy as jnp
+from jax import Array, lax
 
 from ..._algebra.signature import grade_of
 from ..._numerics.derivatives import nonzero
 from ..._numerics.scaling import eps_of
 from ..balance import blocks
-from ..sparse import Sparse, select
+from ..sparse import Sparse, following, select
 from ..status import Domain, flag
-from .direction import NOISE, KnownSquare, direction
+from .direction import NOISE, near_one
 from .parts import Rotor
+from .plane_products import Plane, PlaneProducts, by_products
 from .projections import across
-from .turn import Turn, turn_by_products
+from .structure import has_halves, rotation_planes, space_and_time
 
 
-def turn_beside_translations(rotor: Rotor, bivector: Sparse, seed: Sparse, known: KnownSquare) -> Turn:
-    """With at most three non-null vectors. The translation across the plane moves its centre."""
-    signature, eps = bivector.signature, eps_of(known.size)
+def beside_translations(
+    rotor: Rotor, bivector: Sparse, near_cut: Array, plane_of: Callable[[Sparse, Array], Plane]
+) -> PlaneProducts:
+    """`plane_of` takes a non-null bivector, and where that is the rotor's own."""
     rotation, ideal = bivector.non_null(), bivector.ideal()
-    absent = rotation.largest() == 0
-    if signature.n - grade_of(signature.null_vectors) == 3:
-        rotation = select(absent, _about_translation(ideal), rotation)
-    known = known._replace(valid=known.valid & ~absent)
-    unit, length, status = direction(rotation, seed, reference=jnp.where(absent, 0, known.size), known=known)
-    length = jnp.where(absent, 0, length)
-    offset, misfit = ideal.like({}), jnp.zeros_like(absent)
+    if not ideal.parts:
+        unit, length, status = plane_of(rotation, near_cut)
+        return by_products(rotor, unit, status, -length)
+    size, eps = lax.stop_gradient(jnp.asarray(rotation.largest())), eps_of(rotor.scalar)
+    free, orthogonal = _orthogonal_to_translation(rotation, ideal)
+    unit, length, status = plane_of(select(free, orthogonal, rotation), near_cut & ~free)
+    length = select(free, -rotation.product(unit, grades=(0, 4)), length)
+    status = jnp.maximum(status, flag(free, Domain.NOT_UNIQUE))
+    # Beside a boost, any angle within the boost's rounding errors serves.
+    angle, noise = jnp.maximum(length.scalar, eps * size), NOISE * eps * unit.sum_of_squares()
+    offset = ideal.like({})
     for translation in (block for nulls, block in blocks(ideal).items() if grade_of(nulls) == 1):
         shift = across(unit, translation) * -1
-        noise = NOISE * eps * unit.sum_of_squares()
-        # Over so short a length, rounding noise would put the centre far enough to spoil the pitch.
-        along = (length < noise * known.size) & (shift.largest() <= noise * translation.largest())
-        offset += shift * jnp.where(along | (length == 0), 0, 1 / nonzero(length))
-        misfit |= (length == 0) & ~along
-    status = jnp.maximum(status, flag(absent, Domain.NOT_UNIQUE))
-    # With two null vectors, a term of second order keeps the moved plane simple.
+        # Over so small an angle, rounding noise would put the centre far enough to spoil the pitch.
+        is_noise = (angle < noise * abs(rotor.scalar)) & (shift.largest() <= noise * translation.largest())
+        offset += shift * jnp.where(is_noise | (angle == 0), 0, 1 / nonzero(angle))
+        no_centre = (length.scalar == 0) & ~is_noise & (shift.largest() > eps**0.5 * size)
+        status = jnp.maximum(status, flag(no_centre, Domain.NO_REAL_VALUE))
+    plane, wedge = _to_second_order(rotor, bivector, unit, offset, angle)
+    return by_products(rotor, plane, status, wedge.ideal() - length)
+
+
+def _to_second_order(
+    rotor: Rotor, bivector: Sparse, unit: Sparse, offset: Sparse, angle: Array
+) -> tuple[Sparse, Sparse]:
+    """P and B∧P. With two null vectors, a term of second order keeps the moved plane simple.
+
+    It cancels for parallel offsets. A small block of R says so itself, by δ·B∧P = scalar·Q and B = δP + b.
+    """
     plane = unit + offset + (offset ^ offset).product(unit, grades=(2,)) * 0.5
-    status = jnp.maximum(status, flag(misfit, Domain.NO_REAL_VALUE))
-    # B∧B = 2·scalar·Q. A block without bivectors is judged by Q alone, so it must vanish where Q does.
-    share = rotor.scalar / nonzero(length)
-    own = rotor.quad.keep(lambda blade: grade_of(blade & signature.null_vectors) > 2) * share
-    wedge = bivector ^ plane
-    wedge = select(length > 0, wedge.like(wedge.parts | own.parts), wedge) if own.parts else wedge
-    return turn_by_products(rotor, plane, status, wedge - length)
+    wedge, per_angle = bivector ^ plane, 1 / nonzero(angle)
+    offsets = {nulls: block.largest() for nulls, block in blocks(offset).items()}
+    for nulls, block in blocks(bivector + rotor.quad).items():
+        if grade_of(nulls) < 2:
+            continue
+        better = angle > 0
+        if grade_of(nulls) == 2:
+            first, second = (size * angle for vector, size in offsets.items() if vector & nulls)
+            better &= block.largest() < first * second
+        known = block.grade(4) * jnp.where(better, rotor.scalar * per_angle, 0)
+        wedge = _replaced(better, known, wedge)
+        if grade_of(nulls) == 2:
+            own = (block.grade(2) + known.product(unit, grades=(2,))) * jnp.where(better, per_angle, 0)
+            plane = _replaced(better, own, plane)
+    return plane, wedge
 
 
-def longest_translation(ideal: Sparse) -> Sparse:
-    """The largest of the vectors t in the terms t∧n, for null basis vectors n."""
-    signature = ideal.signature
-    nulls = [blade for blade in signature.blades(1) if blade & signature.null_vectors]
-    others = [blade for blade in signature.blades(1) if blade not in nulls]
+def _replaced(where: Array, block: Sparse, x: Sparse) -> Sparse:
+    """x with another value for one block, and still with its own derivatives."""
+    old = x.keep(lambda blade: blade in block.parts)
+    return x.like(x.parts | following(select(where, block, old), old).parts)
+
+
+def _orthogonal_to_translation(rotation: Sparse, ideal: Sparse) -> tuple[Array, Sparse]:
+    """Where the rotation leaves P0 free, and a multiple of a P0 that is orthogonal to the translation t.
+
+    That is where it is 0, as for minus a translator, or isoclinic.
+    """
+    signature, size = ideal.signature, jnp.asarray(rotation.largest())
+    one, nulls = jnp.ones_like(size), signature.null_vectors
+    axes = [blade for blade in signature.blades(1) if not blade & nulls]
+    if len(axes) < 3:
+        return size == 0, rotation
     vectors = (
-        ideal.like({v: ideal.parts[v | n] if v < n else -ideal.parts[v | n] for v in others}) for n in nulls
+        ideal.like({v: ideal.parts[v | n] if v < n else -ideal.parts[v | n] for v in axes})
+        for n in signature.blades(1)
+        if n & nulls
     )
-    return reduce(lambda a, b: select(jnp.asarray(b.largest() > a.largest()), b, a), vectors)
-
-
-def _about_translation(ideal: Sparse) -> Sparse:
-    """Minus a translator is a full turn about the direction of the translation."""
-    translation, signature = longest_translation(ideal), ideal.signature
-    one = jnp.ones_like(next(iter(ideal.parts.values())))
-    return translation * ideal.like({signature.pseudoscalar - signature.null_vectors: one})
+    t = reduce(lambda a, b: select(jnp.asarray(b.largest() > a.largest()), b, a), vectors)
+    space = ideal.like({signature.pseudoscalar - nulls: one})
+    if len(axes) == 3:
+        return size == 0, t * space
+    t, rotation = near_one(t)[0], near_one(rotation)[0]
+    if not has_halves(signature):
+        # The plane of t and the time axis is a boost, so its complement is a rotation.
+        (time,) = space_and_time(signature)[1]
+        return size == 0, (t ^ t.like({time: one})) * space
+    # An isoclinic rotation turns t within a plane of its own, unless t is null.
+    any_plane, dual = rotation.like({rotation_planes(signature)[0]: one}), rotation * space
+    smaller_half = jnp.minimum((rotation + dual).largest(), (rotation - dual).largest())
+    isoclinic = smaller_half <= NOISE * eps_of(size) * rotation.largest()
+    rotation = select(size == 0, any_plane + any_plane * space, rotation)
+    plane = (t ^ t.product(rotation, "left")) * space
+    # With boosts that plane can have large coefficients, which must cost less than the offset that they save.
+    worth = lax.stop_gradient(jnp.maximum(jnp.sqrt(ideal.largest() / nonzero(size)), 2))
+    isoclinic &= plane.sum_of_squares() < -worth * plane.dot(plane)
+    return (size == 0) | isoclinic, select(jnp.asarray(plane.dot(rotation)) > 0, -plane, plane)

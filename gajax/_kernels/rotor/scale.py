@@ -58,12 +58,10 @@ def scale_of(x: Sparse, unit: Array) -> Scale:
     whole = jnp.asarray(x.sum_of_squares())
     if signature.is_definite:
         return Scale(jnp.sqrt(whole), jnp.zeros_like(unit), flag(jnp.zeros(unit.shape, bool), Domain.FINE))
-    weight = 1
-    if signature.n == 4 and has_double_boosts(signature):
-        # Each half carries the scale, and the smaller one has less noise.
-        mirrored = x.like({signature.pseudoscalar: jnp.ones_like(unit)}) * x
-        upper, lower = x + mirrored, x - mirrored
-        x, weight = select(upper.sum_of_squares() < lower.sum_of_squares(), upper, lower), 2
+    weight: Array | float = 1.0
+    size = lax.stop_gradient(whole)
+    if has_double_boosts(signature):
+        x, weight, size = _smaller_half(x, size)
     spacelike = x.keep(lambda blade: signature.square(blade) * reverse_sign(blade) > 0)
     timelike = x.keep(lambda blade: blade not in spacelike.parts)
     positive, negative = spacelike.sum_of_squares() / weight, timelike.sum_of_squares() / weight
@@ -71,9 +69,6 @@ def scale_of(x: Sparse, unit: Array) -> Scale:
     lengths = [sum(map(abs, side.parts.values())) for side in (spacelike, timelike)]
     null = (positive == negative) & (lengths[0] == lengths[1])
     measured = jnp.asarray(positive - negative)
-    size = lax.stop_gradient(
-        whole if weight == 1 else jnp.sqrt(lax.stop_gradient(whole * (positive + negative)))
-    )
     noise = eps * jnp.maximum(size, eps * lax.stop_gradient(whole))
     # The square of `unit` may overflow or underflow; both compare as they should.
     one = unit * unit
@@ -95,6 +90,32 @@ def scale_of(x: Sparse, unit: Array) -> Scale:
         ),
     )
     return Scale(with_derivative_of(value, smooth), jnp.where(is_unit, 0, noise / eps), status)
+
+
+def _smaller_half(x: Sparse, whole: Array) -> tuple[Sparse, Array, Array]:
+    """Beside two boosts each half x·(1 ± U) carries the scale, and the smaller has less noise.
+
+    Returns that half, or x where it is no better; what to divide its norm by; and the noise, in eps.
+    """
+    quad = x.grade(4)
+    if len(quad.parts) == 1:
+        unit, frame = quad.map(jnp.ones_like), jnp.ones_like(whole)
+    else:
+        q = jnp.asarray(quad.dot(quad))
+        has_halves = q > eps_of(q) ** 0.5 * quad.sum_of_squares()
+        unit = quad * jnp.where(has_halves, 1 / jnp.sqrt(jnp.where(has_halves, q, 1)), 0)
+        frame = jnp.maximum(unit.sum_of_squares(), 1)
+    mirrored = unit * x
+    upper, lower = x + mirrored, x - mirrored
+    half = select(upper.sum_of_squares() < lower.sum_of_squares(), upper, lower)
+    noise = lax.stop_gradient(jnp.sqrt(lax.stop_gradient(whole * half.sum_of_squares() / 2)) * frame)
+    # Where there are no halves, `half` is x itself.
+    better = noise < whole / 2
+    return (
+        select(better, half, x),
+        jnp.where(better, 2, jnp.ones_like(whole)),
+        jnp.where(better, noise, whole),
+    )
 
 
 def gram_quadvector(x: Sparse) -> Sparse:

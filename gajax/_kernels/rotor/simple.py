@@ -40,16 +40,28 @@ class Simple:
         return not self.bivector.signature.is_definite
 
 
+def square_from_cosine(cosine: Array, bivector: Sparse, scale: Array) -> KnownSquare:
+    """bivector² = cosine² - scale². It does not cancel where the bivector is near null."""
+    cancels = bivector.non_null().sum_of_squares() > cosine * cosine
+    return KnownSquare(cancels, (cosine - scale) * (cosine + scale), abs(cosine))
+
+
 def simple_rotor(
-    cosine: Array, bivector: Sparse, scale: Array, *, off_the_cut: bool, shared_noise: Scalar = 0.0
+    cosine: Array,
+    bivector: Sparse,
+    scale: Array,
+    *,
+    off_the_cut: bool,
+    known: KnownSquare | None = None,
+    shared_noise: Scalar = 0.0,
 ) -> Simple:
     """With `off_the_cut`, the caller knows that the rotor is not near -1."""
-    square, known = jnp.zeros_like(cosine) + bivector.dot(bivector), None
+    square = jnp.zeros_like(cosine) + bivector.dot(bivector)
     near_cut, planes = cosine < NEAR_CUT_COSINE * scale, rotation_planes(bivector.signature)
     if not bivector.signature.is_definite:
-        cancels = bivector.non_null().sum_of_squares() > cosine * cosine
-        known = KnownSquare(cancels & near_cut, (cosine - scale) * (cosine + scale), abs(cosine))
-        square = jnp.where(cancels, known.value, square)
+        known = known or square_from_cosine(cosine, bivector, scale)
+        square = jnp.where(known.valid, known.value, square)
+        known = known._replace(valid=known.valid & near_cut)
     if off_the_cut or not planes:
         cosine = jnp.where(near_cut, scale, cosine)
         return Simple(cosine, bivector, scale, square, flag(near_cut, Domain.NO_REAL_VALUE))

@@ -8,10 +8,10 @@ from ..._numerics.scaling import binade, eps_of, tiny_of
 from ..sparse import Sparse, following, select
 from ..status import Domain, flag
 from .direction import NOISE
-from .ladder import Ladder, RotorInvariants
 from .split_formula import Formula, Square, split_formula
 from .split_repeated import split_repeated
 from .structure import has_double_boosts, is_hyperbolic_five_space
+from .tridiagonal import RotorInvariants, Tridiagonal
 
 Parts = tuple[Sparse, Sparse]
 
@@ -67,7 +67,7 @@ def split_scaled(
     fixed, known = lax.stop_gradient((bivector, known))
     if is_hyperbolic_five_space(bivector.signature):
         # Beside a long translation, a small rotation is beyond even the formula's double words.
-        (first, second), status = _by_ladder(fixed, known)
+        (first, second), status = _by_tridiagonal_form(fixed, known)
     else:
         better = known and _better_square(fixed, known)
         found = split_formula(fixed, better)
@@ -115,8 +115,8 @@ def _made_real(bivector: Sparse, found: Formula) -> Formula:
     return found._replace(main=main, rest=rest, gap=jnp.where(near, gap, found.gap))
 
 
-def _by_ladder(bivector: Sparse, known: RotorInvariants | None) -> tuple[Parts, Array]:
-    first, second = Ladder.of(bivector, known).split()
+def _by_tridiagonal_form(bivector: Sparse, known: RotorInvariants | None) -> tuple[Parts, Array]:
+    first, second = Tridiagonal.of(bivector, known).split()
     turns = first.square < 0
     parts = select(turns, first.bivector, bivector.like({})), select(turns, second.bivector, bivector)
     return parts, flag(turns & (first.square == second.square), Domain.NOT_UNIQUE)

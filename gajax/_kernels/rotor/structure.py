@@ -9,6 +9,13 @@ def _counts(signature: Signature) -> tuple[int, int]:
     return more, fewer
 
 
+def space_and_time(signature: Signature) -> tuple[list[Blade], list[Blade]]:
+    """The basis vectors of the commoner sign, and those of the other."""
+    by_sign = ([v for v in signature.blades(1) if signature.square(v) == sign] for sign in (1, -1))
+    space, time = sorted(by_sign, key=len, reverse=True)
+    return space, time
+
+
 def rotation_planes(signature: Signature) -> tuple[Blade, ...]:
     return tuple(blade for blade in signature.blades(2) if signature.square(blade) < 0)
 

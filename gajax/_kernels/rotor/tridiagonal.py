@@ -88,7 +88,7 @@ def _contract(f: Vector, planes: Vector) -> Vector:
 
 
 @dataclass(frozen=True)
-class Ladder:
+class Tridiagonal:
     signature: Signature
     # f, and three vectors that complete it to an orthonormal basis, in which e2 and e3 are given.
     frame: Sequence[Vector]
@@ -106,7 +106,7 @@ class Ladder:
     top_noise: Array | float
 
     @classmethod
-    def of(cls, bivector: Sparse, known: RotorInvariants | None = None) -> Ladder:
+    def of(cls, bivector: Sparse, known: RotorInvariants | None = None) -> Tridiagonal:
         signature, parts = bivector.signature, bivector.parts
         four, fifth = _axes(signature)
         f, t = _unit([_signed(v, fifth, parts[v | fifth]) for v in four], (1, 0, 0, 0))
@@ -132,7 +132,7 @@ class Ladder:
         e3, u = _unit(along, _unit(across, (0, 0, 1))[0])
         e2, alpha = _unit(_cross(e3, _cross(across, e3)), (0, 0, 0))
         w = _dot(across, e3)
-        top = (u - t) * (u + t) if kappa < 0 else u * u + t * t if kappa else u * u
+        top = (u - t) * (u + t) if kappa < 0 else u * u + t * t
         top_noise: Array | float = 0.0
         if known:
             top_noise = jnp.where(better, known.square_noise, 0)
@@ -167,7 +167,7 @@ class Ladder:
     def _middle_rungs(self, cosine: Array, sine: Array) -> tuple[Array, Array]:
         """The e3 components of y·B. The smaller may cancel; then the parts' orthogonality gives it."""
         upper, lower = cosine * self.u - sine * self.alpha, -sine * self.u - cosine * self.alpha
-        outer = self.t * self.t if self._kappa else 0
+        outer = self.t * self.t
         upper_larger = abs(upper) > abs(lower)
         larger = jnp.where(upper_larger, upper, lower)
         cancels = abs(cosine * sine) * (outer + self.w**2) < larger * larger
@@ -200,7 +200,7 @@ class Ladder:
         }
         return Sparse(self.signature, parts | {sum(four): self.u * self.w})
 
-    def deflated(self) -> tuple[Ladder, Array]:
+    def deflated(self) -> tuple[Tridiagonal, Array]:
         """A ladder within rounding whose first part is a rotation, and whether that is one of many.
 
         Beside a null part, the least α moves the rotation's centre far away, where rounding the plane
@@ -220,9 +220,4 @@ class Ladder:
             (abs(self.top - self.w**2) <= top_noise) | ((abs(self.w) <= eps**2) & (top <= eps**4))
         )
         ladder = replace(self, alpha=jnp.where(loose, 0, self.alpha), top=top, w=w)
-        if not self._kappa:
-            faint = self.u <= limit
-            ladder = replace(
-                ladder, u=jnp.where(faint, 0, self.u), top=jnp.where(faint, jnp.minimum(top, 0), top)
-            )
         return ladder, flag(on_cut, Domain.NOT_UNIQUE)

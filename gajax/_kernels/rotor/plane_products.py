@@ -12,7 +12,15 @@ from .parts import Rotor
 from .projections import across, commutator
 
 
-class Turn(NamedTuple):
+class Plane(NamedTuple):
+    """B = length · unit, for a B without null vectors. The length is a scalar, plus a quadvector."""
+
+    unit: Sparse
+    length: Sparse
+    status: Array
+
+
+class PlaneProducts(NamedTuple):
     """P, and its products with the rotor's bivector B, its quadvector Q, and Q·B.
 
     In a fast frame those products cancel, so a route that knows them in closed form says so.
@@ -25,30 +33,34 @@ class Turn(NamedTuple):
     status: Array
 
 
-def turn_by_products(
+def by_products(
     rotor: Rotor, plane: Sparse, status: Array, times_bivector: Sparse | None = None
-) -> Turn:
+) -> PlaneProducts:
     """The commutators are left out, since they are only rounding noise."""
     if times_bivector is None:
         times_bivector = rotor.bivector.product(plane, grades=(0, 4))
     times_quad_bivector = rotor.quad.product(times_bivector, grades=(0, 4))
-    return Turn(plane, times_bivector, rotor.quad.product(plane, grades=(2,)), times_quad_bivector, status)
+    return PlaneProducts(
+        plane, times_bivector, rotor.quad.product(plane, grades=(2,)), times_quad_bivector, status
+    )
 
 
 @jax.custom_jvp
-def follow(bivector: Sparse, plane: Sparse, length: Array, other_square: Array, smooth: Array) -> Sparse:
+def with_plane_derivative(
+    bivector: Sparse, plane: Sparse, length: Array, other_square: Array, smooth: Array
+) -> Sparse:
     """The plane, as a function of the bivector. The steps that found it are not smooth where it is."""
     return plane
 
 
-@follow.defjvp
-def _follow_jvp(primals: tuple, tangents: tuple) -> tuple[Sparse, Sparse]:
+@with_plane_derivative.defjvp
+def _plane_jvp(primals: tuple, tangents: tuple) -> tuple[Sparse, Sparse]:
     """For B = δP + b: dP = (δ + JN)(δ² + N²)⁻¹ M, where J and N are the commutators with P and b.
 
     M is the part of dB that anticommutes with P. As N³ = b²N, the inverse is a polynomial in N.
     """
     bivector, _, length, other_square, smooth = primals
-    plane = follow(*primals)
+    plane = with_plane_derivative(*primals)
     length = with_derivative_of(length, -jnp.asarray(plane.dot(bivector)))
     other = bivector - plane * length
     other_square = with_derivative_of(other_square, jnp.asarray(other.dot(other)))
