@@ -21,7 +21,7 @@ MOST_FOR_A_RIGHT_CALL = 1e6
 
 
 def test_the_report_shows_the_loss_of_listing_2_beside_a_flat_line(tmp_path):
-    log, options = LISTING_2["log"], {"regions": NEAR_PLUS_AND_MINUS_ONE, "dtypes": ["float32"]}
+    log, options = LISTING_2["log"], {"regions": NEAR_PLUS_AND_MINUS_ONE, "dtypes": ["float32"], "search": 2000}
     theirs = audit(log.function, "log", "3,0,1", label=log.label, **log.basis, **options)
     publish([run("3,0,1", ["log"], **options), theirs], tmp_path / "report.html", tables=tmp_path)
     assert log.label in (tmp_path / "report.html").read_text("utf-8")
@@ -37,7 +37,7 @@ def test_the_report_shows_the_loss_of_listing_2_beside_a_flat_line(tmp_path):
 
 @pytest.mark.parametrize("entry", QUICK, ids=lambda e: f"{e.label}-{e.task.operation}-{e.task.algebra.n}")
 def test_an_entry_computes_its_task(entry):
-    task, options = entry.task, {"regions": ["generic"], "dtypes": ["float64"], "samples": 4}
+    task, options = entry.task, {"regions": ["generic"], "dtypes": ["float64"], "samples": 4, "search": 0}
     (cell,) = audit(entry.function, task.operation, task.algebra, **entry.basis, **options).cells
     # The first sample lies on the axes, where some peers have no answer.
     assert max(point.score for point in cell.points[1:]) < MOST_FOR_A_RIGHT_CALL

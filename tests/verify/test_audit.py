@@ -11,7 +11,7 @@ import gajax as ga
 from gajax import verify
 from tests.verify.formulas import QUATERNION, log, log_by_arccos, rotate
 
-SMALL = {"regions": "generic", "dtypes": "float32", "samples": 4}
+SMALL = {"regions": "generic", "dtypes": "float32", "samples": 4, "search": 0}
 
 
 def cell_of(function, operation="log", algebra="3", **options):
@@ -176,7 +176,7 @@ def test_assert_accurate():
         verify.assert_accurate(log, "log", "3", bound=0.001, **options)
 
 
-AUDIT = "verify --algebras 3 --ops log --regions generic --dtypes float32 --samples 2 --jobs 1 --quiet"
+AUDIT = "verify --algebras 3 --ops log --regions generic --dtypes float32 --samples 2 --search 0 --jobs 1 --quiet"
 
 
 @pytest.mark.parametrize("name", ["mine:log", "mine.py:log"])

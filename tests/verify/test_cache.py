@@ -31,6 +31,7 @@ def study(tmp_path, monkeypatch):
             "regions": ["generic", "near-minus-one"],
             "dtypes": "float32",
             "samples": 2,
+            "search": 0,
             "cache": "cache",
         }
         return verify.audit(log, **{"op": "log", "algebra": "3"} | options | changes).cells, len(computed)

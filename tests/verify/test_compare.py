@@ -11,12 +11,12 @@ from gajax import verify
 from gajax.verify._study.backend import Backend
 from gajax.verify._study.plan import plan
 
-SMALL = "verify --algebras 2 --ops exp --regions generic tiny --samples 2 --jobs 1 --quiet"
+SMALL = "verify --algebras 2 --ops exp --regions generic tiny --samples 2 --search 0 --jobs 1 --quiet"
 
 
 @pytest.fixture(scope="module")
 def report():
-    return verify.run("2", "exp", regions=["generic", "tiny"], dtypes="float32", samples=2)
+    return verify.run("2", "exp", regions=["generic", "tiny"], dtypes="float32", samples=2, search=0)
 
 
 def save(report, path, **changes):

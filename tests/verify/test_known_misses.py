@@ -36,7 +36,7 @@ def worst_cell_per_operation(count=3):
 
 @pytest.mark.parametrize("key", worst_cell_per_operation(), ids=str)
 def test_a_known_miss_is_as_listed(key):
-    report = verify.run(key.algebra, key.operation, dtypes=key.dtype, samples=SWEEP_SAMPLES)
+    report = verify.run(key.algebra, key.operation, dtypes=key.dtype, samples=SWEEP_SAMPLES, search=0)
     (cell,) = (cell for cell in report.cells if cell.key == key)
     assert sweep.complaints({key: cell.score}, known_misses()) == []
     assert f"known: {known_misses()[key].cause}" in report.table()

@@ -24,13 +24,13 @@ HOMES = {
 
 @pytest.mark.parametrize(("algebra", "dtype"), TURNS)
 def test_the_main_operations(algebra, dtype):
-    report = verify.run(algebra, CORE, dtypes=dtype, samples=4)
+    report = verify.run(algebra, CORE, dtypes=dtype, samples=4, search=2000)
     assert report.passed, report.table()
 
 
 @pytest.mark.parametrize("group", dict.fromkeys(op.family.group for op in OPERATIONS.values()))
 def test_every_operation(group):
     names = [name for name, operation in OPERATIONS.items() if operation.family.group == group]
-    report = verify.run(HOMES[group], names, dtypes="float32", samples=3)
+    report = verify.run(HOMES[group], names, dtypes="float32", samples=3, search=500)
     assert report.passed, report.table()
     assert {cell.operation for cell in report.cells} == set(names)

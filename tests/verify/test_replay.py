@@ -8,7 +8,7 @@ from gajax import verify
 from tests.verify.formulas import QUATERNION
 from tests.verify.test_result_file import FIRST, changed
 
-ONE_CELL = "--regions generic --samples 2 --jobs 1 --quiet"
+ONE_CELL = "--regions generic --samples 2 --search 200 --jobs 1 --quiet"
 
 
 def printed_by_the_script(text, capsys):

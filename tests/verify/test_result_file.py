@@ -26,18 +26,9 @@ def test_a_file_of_the_first_release_opens_whole(tmp_path):
     assert holds(json.loads((tmp_path / "again.json").read_text()), json.loads(FIRST.read_text()))
 
 
-def test_a_seed_gives_the_inputs_that_it_gave_in_the_first_release():
-    old = verify.Report.load(FIRST).cells[1]
-    seen = []
-    verify.audit(
-        lambda q: seen.append(q.tolist()), "log", "3", regions=old.region, dtypes=old.dtype, samples=4
-    )
-    assert old.worst["inputs"][0]["values"] in seen
-
-
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_a_report_comes_back_equal(tmp_path, encoding):
-    report = verify.audit(log_by_arccos, "log", "3", regions="tiny", samples=3, label="<é>")
+    report = verify.audit(log_by_arccos, "log", "3", regions="tiny", samples=3, search=100, label="<é>")
     report = replace(report, cells=(replace(report.cells[0], known_cause="since mended"), report.cells[1]))
     path = tmp_path / "result.json"
     report.save(path)

@@ -25,7 +25,7 @@ def motors(count):
 
 
 def test_there_are_55_signatures_and_each_label_reads_back():
-    assert len(set(ALL_ALGEBRAS)) == 55
+    assert len(set(ALL_ALGEBRAS)) == 55 + 1
     assert [as_algebra(label(algebra)) for algebra in ALL_ALGEBRAS] == list(ALL_ALGEBRAS)
 
 
@@ -37,25 +37,25 @@ def test_the_sweep_plans_every_operation_in_every_algebra_that_has_it():
     planned = planned_for(ALL_ALGEBRAS, "all")
     assert {name for _, name, _ in planned} == set(OPERATIONS)
     counts = Counter(name for _, name, _ in planned)
-    assert [counts[name] for name in ("inverse-vjp", "log", "slerp", "pga3d-point")] == [110, 104, 18, 2]
+    assert [counts[name] for name in ("inverse-vjp", "log", "slerp", "pga3d-point")] == [112, 106, 18, 2]
     assert ("Cl(5)", "slerp", "float64") in planned_for("5", "slerp")
 
 
 def test_a_cell_does_not_depend_on_what_runs_beside_it():
     def cells(*names):
-        return verify.run("2,1", names, dtypes="float32", samples=3).cells
+        return verify.run("2,1", names, dtypes="float32", samples=3, search=500).cells
 
     assert cells("log", "power", "sqrt") == cells("log") + cells("power") + cells("sqrt")
 
 
 def test_another_basis_order():
-    report = verify.run(ga.Algebra.from_metric((-1, 0, 1)), ["geometric", "exp"], dtypes="float32", samples=4)
+    report = verify.run(ga.Algebra.from_metric((-1, 0, 1)), ["geometric", "exp"], dtypes="float32", samples=4, search=500)
     assert report.passed
     assert {cell.algebra for cell in report.cells} == {"Cl(-0+)"}
 
 
 def test_the_result_holds_the_bits_of_the_worst_input(tmp_path):
-    verify.run("3", "exp", regions="generic", dtypes="float32", samples=4).save(tmp_path / "result.json")
+    verify.run("3", "exp", regions="generic", dtypes="float32", samples=4, search=500).save(tmp_path / "result.json")
     (cell,) = json.loads((tmp_path / "result.json").read_text())["cells"]
 
     def floats(words):

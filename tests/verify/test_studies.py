@@ -20,9 +20,9 @@ from gajax.verify._operations import OPERATIONS
 from gajax.verify._study import references
 from gajax.verify._study.plan import ROUND
 
-STUDY = {"regions": ["generic", "tiny"], "dtypes": "float64", "samples": 2 * ROUND + 1}
+STUDY = {"regions": ["generic", "tiny"], "dtypes": "float64", "samples": 2 * ROUND + 1, "search": 0}
 COMMAND = (
-    f"verify --algebras 2 --ops log --regions generic tiny --dtypes float64 --samples {STUDY['samples']}"
+    f"verify --algebras 2 --ops log --regions generic tiny --dtypes float64 --search 0 --samples {STUDY['samples']}"
 )
 
 

@@ -60,8 +60,11 @@ def exp_bivector(bivector: Batch) -> Batch:
         rows = np.flatnonzero(halvings > done)
         us, vs = u[:, rows], v[:, rows]
         doubling, one = np.array([[2.0], [1.0]]), np.array([[1.0], [0.0]])
-        u[:, rows] = (us * us[:1] + vs * q[rows] * vs[:1]).map(doubling.__mul__) - one
-        v[:, rows] = (us * vs[:1] + vs * us[:1]).map(doubling.__mul__)
+        product = us * us[:1]
+        if quad.blades:
+            product += vs * (q[rows] * vs[:1])
+            v[:, rows] = (us * vs[:1] + vs * us[:1]).map(doubling.__mul__)
+        u[:, rows] = product.map(doubling.__mul__) - one
     v = v.map(lambda x: np.ldexp(x, -2 * halvings))
     return bivector * u[1] + quad.product(bivector, grades=(2,)) * v[1] + quad * v[0] + u[0]
 
