@@ -10,7 +10,21 @@ import pytest
 import gajax as ga
 from gajax import cli
 
-SMALL = ["--algebras", "2", "--ops", "exp", "--dtypes", "float32", "--samples", "2", "--search", "300", "--jobs", "1", "--quiet"]
+SMALL = [
+    "--algebras",
+    "2",
+    "--ops",
+    "exp",
+    "--dtypes",
+    "float32",
+    "--samples",
+    "2",
+    "--search",
+    "300",
+    "--jobs",
+    "1",
+    "--quiet",
+]
 RESULT = Path("gajax-verify.json")
 
 

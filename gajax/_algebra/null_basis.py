@@ -17,8 +17,17 @@ class NullBasis(Signature):
 
     metric: tuple[int, ...] = (1, 1, 1, 1, -1)
 
+    @property
+    def block_vectors(self) -> Blade:
+        return ORIGIN | INFINITY
+
     def product(self, left: Blade, right: Blade) -> BladeSum:
         return _product(left, right)
+
+
+def degree(blade: Blade) -> int:
+    """The power of a length that the coefficient of this blade is. A dilation scales it accordingly."""
+    return bool(blade & INFINITY) - bool(blade & ORIGIN)
 
 
 def _contraction(vector: Blade, blade: Blade) -> BladeSum:

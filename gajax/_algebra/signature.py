@@ -42,7 +42,13 @@ class Signature:
 
     @property
     def null_vectors(self) -> Blade:
+        """The basis vectors that are orthogonal to every vector, as e0 is in a projective algebra."""
         return self.vectors_with_square(0)
+
+    @property
+    def block_vectors(self) -> Blade:
+        """The basis vectors that square to 0. The blades that hold the same ones of them make up a block."""
+        return self.null_vectors
 
     def vectors_with_square(self, square: int) -> Blade:
         return sum(1 << i for i, value in enumerate(self.metric) if value == square)

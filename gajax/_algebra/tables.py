@@ -62,6 +62,16 @@ def product_table(
     return tuple((blade, terms) for blade, terms in rows if terms)
 
 
+def square_terms(signature: Signature, blades: tuple[Blade, ...]) -> tuple[Term, ...]:
+    """Of the scalar part of the square of one value."""
+    return dict(product_table(signature, "geometric", blades, None, (0,))).get(0, ())
+
+
+def signs_of(terms: tuple[Term, ...]) -> set[int]:
+    """The signs that a quadratic form with these terms can have."""
+    return {sign for weight, a, b in terms for sign in ((1, -1) if a != b else (1 if weight > 0 else -1,))}
+
+
 @cache
 def sandwich_table(
     signature: Signature, versor: tuple[Blade, ...], operand: tuple[Blade, ...]

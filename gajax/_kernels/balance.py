@@ -1,6 +1,7 @@
 """Exact rescaling of a multivector, so that no product of its coefficients overflows or underflows.
 
 Two scalings are free: that of the whole element, and that of each null vector, which is an automorphism.
+In the null basis of the conformal model, the second is a dilation, which scales ei and divides eo.
 """
 
 from functools import reduce
@@ -9,6 +10,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array, lax
 
+from .._algebra.null_basis import INFINITY, ORIGIN, NullBasis
 from .._algebra.signature import Blade, grade_of
 from .._numerics.scaling import exponent_of, two_factors
 from .sparse import Sparse
@@ -18,13 +20,13 @@ def blocks(x: Sparse) -> dict[Blade, Sparse]:
     """The parts of x, grouped by the null vectors that their blades hold."""
     grouped: dict[Blade, dict[Blade, Array]] = {}
     for blade, part in x.parts.items():
-        grouped.setdefault(blade & x.signature.null_vectors, {})[blade] = part
+        grouped.setdefault(blade & x.signature.block_vectors, {})[blade] = part
     return {nulls: x.like(parts) for nulls, parts in grouped.items()}
 
 
 def null_count(x: Sparse) -> int:
     """How many null vectors the stored blades hold between them."""
-    return grade_of(reduce(int.__or__, blocks(x)))
+    return grade_of(reduce(int.__or__, x.parts) & x.signature.null_vectors)
 
 
 class Scale(NamedTuple):
@@ -53,6 +55,27 @@ class Scale(NamedTuple):
 
 def balance(x: Sparse) -> tuple[Sparse, Scale]:
     """x, which stores a non-null blade, with the largest of those in [1, 2) and no other much larger."""
+    scale = _conformal_scale(x) if isinstance(x.signature, NullBasis) else _scale(x)
+    return scale.remove(x), scale
+
+
+def _conformal_scale(x: Sparse) -> Scale:
+    """Makes the eo and the ei part equally large, or the larger of them negligible beside the rest.
+
+    A translation then adds nothing to the condition number, however long it is.
+    """
+    x, zero = lax.stop_gradient(x), jnp.zeros_like(x.largest())
+    low, middle, high = (x.of_degree(k).largest() + zero for k in (-1, 0, 1))
+    mean = jnp.sqrt(low) * jnp.sqrt(high)
+    size = exponent_of(jnp.maximum(middle, mean))
+    excess = exponent_of(jnp.maximum(low, high)) - jnp.maximum(
+        exponent_of(mean), size - jnp.finfo(zero.dtype).nmant
+    )
+    shift = jnp.maximum(excess, 0) * jnp.where(high > low, 1, -1).astype(size.dtype)
+    return Scale(size, {INFINITY: shift, ORIGIN: -shift})
+
+
+def _scale(x: Sparse) -> Scale:
     exponents = {
         nulls: exponent_of(jnp.asarray(lax.stop_gradient(block.largest())))
         for nulls, block in blocks(x).items()
@@ -64,5 +87,4 @@ def balance(x: Sparse) -> tuple[Sparse, Scale]:
         for vector in x.signature.blades(1):
             if vector & nulls:
                 shares[vector] = lax.max(shares[vector], share) if vector in shares else share
-    scale = Scale(size, shares)
-    return scale.remove(x), scale
+    return Scale(size, shares)

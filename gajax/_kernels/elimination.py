@@ -11,17 +11,23 @@ from functools import cache
 from typing import NamedTuple
 
 import jax.numpy as jnp
+import numpy as np
 from jax import Array, lax
 
 from .._algebra.signature import SCALAR, Blade, Signature, grade_of, swap_sign
+from .._algebra.tables import product_table
+from .._numerics.packing import pack, unpack
 from .._numerics.scaling import eps_of
 from .balance import blocks
+from .products import zero_filled
 from .sparse import Sparse, pairwise_sum, select
-from .stacked import Blades, subalgebra
+from .stacked import Blades, each_element, subalgebra
 
 # For each coordinate of an ideal, the signs and blades of the coefficients that add up to it.
 Coordinates = list[list[tuple[int, Blade]]]
 Vector = list[Array]
+# From right-hand sides to their solutions.
+Solver = Callable[[list[Vector]], list[Vector]]
 
 
 class _Ideal(NamedTuple):
@@ -37,21 +43,31 @@ def _sign(signature: Signature, left: Blade, right: Blade) -> int:
 
 @cache
 def _ideals(signature: Signature, blades: Blades) -> list[_Ideal]:
-    """For the blades of a subalgebra without null vectors."""
+    """For the blades of a subalgebra without null vectors.
+
+    In the null basis, u and d hold neither eo nor ei. The systems are then larger, but each unknown lies
+    in one block, and elimination keeps a small block apart from the large ones.
+    """
+    plain = [blade for blade in blades if not blade & signature.block_vectors]
     generators: list[Blade] = []
     group = {SCALAR}
-    for u in blades:
+    for u in plain:
         commutes = all(swap_sign(u, v) == swap_sign(v, u) for v in group)
         if signature.square(u) == 1 and commutes and u not in group:
             generators, group = [*generators, u], group | {v ^ u for v in group}
     representatives = sorted({min(blade ^ u for u in group) for blade in blades})
-    flips = {tuple(swap_sign(u, d) * swap_sign(d, u) for u in generators): d for d in representatives[::-1]}
+    flips = {
+        tuple(swap_sign(u, d) * swap_sign(d, u) for u in generators): d
+        for d in representatives[::-1]
+        if d in plain
+    }
 
     def coordinates(signs: tuple[int, ...], d: Blade) -> Coordinates:
         rows = [[(1, c)] for c in representatives]
         for u, sign in zip(generators, signs, strict=True):
             rows = [row + [(w * sign * _sign(signature, v, u), v ^ u) for w, v in row] for row in rows]
-        return [[(w * _sign(signature, v ^ d, d), v ^ d) for w, v in row] for row in rows]
+        times_d = dict(product_table(signature, "geometric", blades, (d,)))
+        return [[(w * sign, b) for w, v in row for sign, b, _ in times_d.get(v, ())] for row in rows]
 
     classes = {
         max(tuple(map(int.__mul__, signs, flip)) for flip in flips)
@@ -68,7 +84,7 @@ def _in_ideal(coordinates: Coordinates, x: dict[Blade, Array], zero: Array) -> V
     return [pairwise_sum(row) if row else zero for row in rows]
 
 
-def _factored(columns: list[Vector]) -> Callable[[Vector], Vector]:
+def _factored(columns: list[Vector]) -> Solver:
     """Gaussian elimination with partial pivoting, where the largest entry is about 1. Returns the solver."""
     order, rows = len(columns), [list(row) for row in zip(*columns, strict=True)]
     swaps: dict[tuple[int, int], Array] = {}
@@ -97,6 +113,49 @@ def _factored(columns: list[Vector]) -> Callable[[Vector], Vector]:
                 z[i] -= rows[i][k] * z[k]
         return z
 
+    return lambda sides: list(map(solve, sides))
+
+
+def _graded_solution(matrix: Array, right: Array) -> Array:
+    """For one matrix whose blocks differ in size, and none of them may be rounded into a smaller one.
+
+    A first factorization finds the small pivots, and the second takes their columns last. One step of
+    refinement then leaves in each block the error of rounding the matrix in its blocks (Skeel 1980).
+    """
+    order = jnp.argsort(-abs(jnp.diagonal(lax.linalg.lu(matrix)[0])))
+    matrix = matrix[:, order]
+    factors, _, rows = lax.linalg.lu(matrix)
+    factors = jnp.where(jnp.eye(len(matrix), dtype=bool) & (factors == 0), eps_of(matrix) / 4, factors)
+
+    def solved(right: Array) -> Array:
+        lower = lax.linalg.triangular_solve(
+            factors, right[rows], left_side=True, lower=True, unit_diagonal=True
+        )
+        return lax.linalg.triangular_solve(factors, lower, left_side=True)
+
+    z = solved(right)
+    step = solved(right - (matrix[:, :, None] * z[None]).sum(axis=1))
+    return jnp.where(2 * abs(step).max() < abs(z).max(), z + step, z)[jnp.argsort(order)]
+
+
+def _graded_solver(core: Sparse, columns: list[Coordinates]) -> Solver:
+    """Written out as `_factored` is, its systems would take too long to compile. So it gathers arrays."""
+    blades = core.signature.blades()
+    terms = np.zeros((2, len(columns), len(columns), max(len(row) for c in columns for row in c)), np.int32)
+    for j, column in enumerate(columns):
+        for i, row in enumerate(column):
+            terms[:, i, j, : len(row)] = [sign for sign, _ in row], [blades.index(blade) for _, blade in row]
+
+    def one_element(x: Array, right: Array) -> Array:
+        return _graded_solution((terms[0].astype(x.dtype) * x[terms[1]]).sum(axis=-1), right)
+
+    def solve(sides: list[Vector]) -> list[Vector]:
+        right = pack([pack(side) for side in sides])
+        solution = each_element(one_element, core)(
+            pack(list(zero_filled(core, blades).parts.values())), right
+        )
+        return [unpack(z) for z in unpack(solution)]
+
     return solve
 
 
@@ -108,13 +167,19 @@ def _divider(core: Sparse, blades: Blades) -> Callable[[Sparse], Sparse]:
     """From r to the y with core·y = r. `blades` are those of a subalgebra without null vectors."""
     signature, zero = core.signature, jnp.zeros_like(core.largest())
     ideals = _ideals(signature, blades)
-    solvers = [_factored([_in_ideal(c, core.parts, zero) for c in ideal.columns]) for ideal in ideals]
+    solvers = [
+        _graded_solver(core, columns)
+        if len(blocks(core)) > 1
+        else _factored([_in_ideal(column, core.parts, zero) for column in columns])
+        for columns, _ in ideals
+    ]
 
     def within(right: dict[Blade, Array]) -> dict[Blade, Array]:
         terms: dict[Blade, list[tuple[int, Array]]] = {blade: [] for blade in blades}
         for ideal, solve in zip(ideals, solvers, strict=True):
-            for side in ideal.sides:
-                for row, unknown in zip(side, solve(_in_ideal(side, right, zero)), strict=True):
+            solutions = solve([_in_ideal(side, right, zero) for side in ideal.sides])
+            for side, solution in zip(ideal.sides, solutions, strict=True):
+                for row, unknown in zip(side, solution, strict=True):
                     for sign, blade in row:
                         terms[blade].append((sign, unknown))
         return {blade: pairwise_sum(row) * (1 / len(row)) for blade, row in terms.items()}
@@ -138,7 +203,10 @@ def inverse_by_elimination(x: Sparse) -> Sparse:
     divide = _divider(core, subalgebra(x.signature, tuple(core.parts)))
     # The sums would round a small rest away beside a dominant scalar, so there the unknown is 1 - scalar·y.
     rest = core.keep(bool)
-    dominant = 2 * sum(map(abs, rest.parts.values())) < abs(scalar)
+    # Neither bound lets the norm of the rest pass two thirds of the scalar.
+    dominant = (2 * sum(map(abs, rest.parts.values())) < abs(scalar)) | (
+        18 * rest.sum_of_squares() < scalar**2
+    )
     z = divide(select(dominant, rest, x.like({SCALAR: jnp.ones_like(scalar)})))
     y = select(dominant, (-z + 1) * (1 / jnp.where(dominant, scalar, 1)), z)
     # x·y = 1, block by block.

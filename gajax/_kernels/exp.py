@@ -7,7 +7,9 @@ B² = a + Q is a Study number: Q = B∧B, and q = Q² is a scalar.
 import jax.numpy as jnp
 from jax import Array, lax
 
+from .._algebra.null_basis import NullBasis
 from .._algebra.signature import SCALAR
+from .._algebra.tables import signs_of, square_terms
 from .._numerics.elementary import cosh_coefficient, horner, sincos, sinhc_coefficient, taylor
 from .exact import exact_square
 from .pairs import Pair, horner_on_pairs, quad_square, where
@@ -20,8 +22,8 @@ _PAIR_SERIES_RADIUS = 3.0
 
 
 def exp_bivector(bivector: Sparse) -> Sparse:
-    squares = {bivector.signature.square(blade) for blade in bivector.parts}
-    if squares == {0}:
+    squares = _signs_of_square(bivector)
+    if not squares and quad_square(bivector ^ bivector) is None:
         # Every blade is null, so the series ends.
         return bivector + (bivector ^ bivector) * 0.5 + 1
     quad = bivector ^ bivector
@@ -32,9 +34,13 @@ def exp_bivector(bivector: Sparse) -> Sparse:
     turned = quad.product(bivector, grades=(2,))
     minor = _minor_eigenvalue(bivector, quad, turned, a, q) if q is not None else None
     cosh, sinhc = study_cosh_sinhc(
-        a, q, minor, boosts=1 in squares, rotations=-1 in squares, simple=not quad.parts
+        a, q, minor, boosts=squares != {-1}, rotations=squares != {1}, simple=not quad.parts
     )
     return bivector.like({SCALAR: cosh.even}) + bivector * sinhc.even + turned * sinhc.odd + quad * cosh.odd
+
+
+def _signs_of_square(x: Sparse) -> set[int]:
+    return signs_of(square_terms(x.signature, tuple(x.parts)))
 
 
 def _square(x: Sparse) -> Array:
@@ -43,6 +49,8 @@ def _square(x: Sparse) -> Array:
     A translation t∧(e4 + e5) then squares to exactly 0, however long it is.
     """
     signature = x.signature
+    if isinstance(signature, NullBasis):
+        return jnp.zeros_like(x.largest()) + x.dot(x)
     positive, negative = signature.vectors_with_square(1), signature.vectors_with_square(-1)
     swap = (1 << positive.bit_length() - 1 | negative & -negative) if positive and negative else 0
     terms = []
@@ -57,13 +65,12 @@ def _square(x: Sparse) -> Array:
 
 def _minor_eigenvalue(bivector: Sparse, quad: Sparse, turned: Sparse, a: Array, q: Array) -> Array | None:
     """The smaller of a ± √q. Near isoclinic it cancels, and is better had as the square of its half of B."""
-    if all(quad.signature.square(blade) <= 0 for blade in quad.parts):
+    if 1 not in _signs_of_square(quad):
         return None
     root = jnp.sqrt(jnp.where(q > 1, q, 1))
     root = jnp.where(a < 0, -root, root)
     twice_half = bivector.non_null() - turned.non_null() * (1 / root)
-    error = twice_half.sum_of_squares() * quad.non_null().sum_of_squares()
-    better = error < bivector.non_null().sum_of_squares() * q
+    better = twice_half.squared_length() * quad.squared_length() < bivector.squared_length() * q
     return jnp.where(better, twice_half.dot(twice_half) * 0.5, a - root)
 
 

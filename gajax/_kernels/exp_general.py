@@ -10,11 +10,13 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
+from .._algebra.null_basis import NullBasis
 from .._algebra.signature import SCALAR, grade_of
 from .._algebra.tables import product_table
 from .._numerics.fusion import fused
 from .._numerics.scaling import binade, eps_of, exponent_of, two_factors
 from . import study
+from .balance import balance
 from .sparse import Sparse, select
 from .stacked import subalgebra
 
@@ -25,6 +27,10 @@ State = tuple[Sparse, Array, Array]
 def _shrunk(x: Sparse) -> tuple[Sparse, Array]:
     """x halved until its norm is at most 1, and how often. Null vectors do not count: their scale is free."""
     core = lax.stop_gradient(x.non_null())
+    if isinstance(x.signature, NullBasis):
+        core, scale = balance(core)
+        # eo and ei have the norm √2.
+        core = scale._replace(nulls={}).restore(core + (core - core.of_degree(0)) * 0.5, 1)
     size, per_size = binade(jnp.asarray(core.largest()))
     core = core * per_size
     # Two bounds on the operator norm; the second is the Frobenius norm of a faithful complex matrix.
@@ -62,7 +68,7 @@ def exp_general(x: Sparse) -> Sparse:
 
     # Each null vector in a blade takes up one factor of a term, and one more is for the derivative.
     terms = next(k for k in count(1) if 1 / math.factorial(k) < eps_of(zero) / 4)
-    divisors = jnp.arange(terms + grade_of(signature.null_vectors), 0, -1, dtype=zero.dtype)
+    divisors = jnp.arange(terms + grade_of(signature.block_vectors), 0, -1, dtype=zero.dtype)
     nothing = x.like(dict.fromkeys(subalgebra(signature, tuple(rest.parts)), zero))
 
     def add_term(total: Sparse, divisor: Array) -> tuple[Sparse, None]:

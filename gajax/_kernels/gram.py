@@ -8,7 +8,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from .._algebra.signature import SCALAR, Blade, Signature, grade_of, reverse_sign
-from .._algebra.tables import Table, product_table
+from .._algebra.tables import Table, Term, product_table, signs_of
 from .._numerics.double_word import DoubleWord, exact_dot
 from .._numerics.scaling import eps_of
 from . import repeatable
@@ -57,7 +57,7 @@ def with_symmetries_of(x: Sparse, y: Sparse) -> Sparse:
 
 def is_definite(x: Sparse) -> bool:
     """Whether ⟨x ~x⟩0 is a sum of terms of one sign."""
-    return len({reverse_sign(blade) * x.signature.square(blade) for blade in x.non_null().parts}) <= 1
+    return len(signs_of(scalar_terms(x, reverse_sign))) <= 1
 
 
 @cache
@@ -74,6 +74,11 @@ def mate_table(signature: Signature, blades: tuple[Blade, ...], sign: Sign) -> T
     return tuple(rows)
 
 
+def scalar_terms(x: Sparse, sign: Sign) -> tuple[Term, ...]:
+    """Of ⟨x · x.signed(sign)⟩0."""
+    return dict(mate_table(x.signature, tuple(x.non_null().parts), sign)).get(SCALAR, ())
+
+
 def exact_gram(x: Sparse, sign: Sign = reverse_sign) -> dict[Blade, DoubleWord]:
     """x · x.signed(sign), to twice the working precision however much it cancels."""
     table = mate_table(x.signature, tuple(x.parts), sign)
@@ -83,9 +88,16 @@ def exact_gram(x: Sparse, sign: Sign = reverse_sign) -> dict[Blade, DoubleWord]:
 def reach_of_rounding(x: Sparse, turned: Sparse) -> Array:
     """For `turned` = Q·x: a Q² above minus this counts as not negative, since rounding x could make it so.
 
-    Rounding moves Q² by up to 4 eps Σ ‖(Q x)_g‖ ‖x_g‖, over the scalar and the other blades.
+    Rounding moves Q² by up to 4 eps Σ ‖(Q x)_g‖ ‖x_g‖, over the scalar and the other blocks. In the null
+    basis, the eo block of one meets the ei block of the other.
     """
-    rest = jnp.sqrt(turned.keep(bool).sum_of_squares() * x.keep(bool).sum_of_squares())
+    ours, theirs = (
+        {key: block.sum_of_squares() for key, block in blocks(y.keep(bool)).items()} for y in (x, turned)
+    )
+    partners = {key: key ^ x.signature.block_vectors if grade_of(key) == 1 else key for key in ours}
+    rest = sum(
+        (jnp.sqrt(ours[key] * theirs.get(partners[key], 0)) for key in ours), jnp.zeros_like(x.largest())
+    )
     return SHARE_OF_REACH * 4 * eps_of(rest) * (jnp.abs(turned.scalar * x.scalar) + rest)
 
 
@@ -99,16 +111,19 @@ def boosted_versor_sign(x: Sparse, scale: Scale) -> Array | None:
         return None
     gram = repeatable.gram(x)
     squares = {nulls: repeatable.sum_of_squares(block) for nulls, block in blocks(x).items()}
-    a, size = gram.parts[SCALAR], squares[0]
+    size = repeatable.sum_of_squares(x.non_null())
+    a = gram.parts.get(SCALAR, jnp.zeros_like(size))
     one = jnp.minimum(scale.restore(x.like({SCALAR: jnp.ones_like(a)}), -2).parts[SCALAR], size)
     has_digits = eps_of(a) * size < _NO_DIGIT * one
     sign = jnp.where(has_digits & (a < 0), -1, jnp.ones_like(a))
     noise = eps_of(a) * jnp.where(has_digits, _TIGHT, jnp.full_like(a, _GENEROUS))
     within = [size > _LEAST_BOOST * one]
+    marks, table = x.signature.block_vectors, product_table(x.signature, "geometric", *[tuple(x.parts)] * 2)
     for nulls, error in blocks(gram - sign * one).items():
-        pairs = [
-            (1, squares[u], squares[nulls ^ u]) for u in squares if u & nulls == u and nulls ^ u in squares
-        ]
+        meeting = {
+            (i & marks, j & marks) for blade, terms in table if blade & marks == nulls for _, i, j in terms
+        }
+        pairs = [(1, squares[u], squares[v]) for u, v in sorted(meeting)]
         within.append(
             repeatable.sum_of_squares(error) <= len(pairs) * noise**2 * repeatable.sum_of_products(pairs)
         )

@@ -18,7 +18,7 @@ from .._numerics.derivatives import nonzero
 from .._numerics.fusion import fused
 from .._numerics.scaling import binade, eps_of
 from . import repeatable
-from .balance import balance, null_count
+from .balance import balance, blocks, null_count
 from .elimination import inverse_by_elimination
 from .gram import (
     Sign,
@@ -47,14 +47,14 @@ Route = Callable[[Sparse], tuple[Sparse, Array]]
 def _closed_form(signature: Signature, blades: Blades) -> Route | None:
     """The cheapest route that these stored blades allow."""
     rests = {
-        sign: [blade for blade, _ in mate_table(signature, blades, sign)[1:]]
+        sign: [blade for blade, _ in mate_table(signature, blades, sign) if blade]
         for sign in (reverse_sign, conjugation_sign, study_sign)
     }
     nulls = signature.null_vectors
     for sign, rest in sorted(rests.items(), key=lambda item: len(item[1])):
         if not rest or (len(rest) == 1 and grade_of(rest[0] & nulls) == 1):
             return partial(_by_scalar, sign=sign)
-        if len(rest) == 1 and sign is not study_sign and not any(blade & nulls for blade in blades):
+        if len(rest) == 1 and sign is not study_sign and not any(b & signature.block_vectors for b in blades):
             return partial(inverse_by_one_blade, sign=sign)
     has_parity = len(set(map(parity_sign, blades))) == 1
     return quaternionic_inverse if has_parity and is_quaternionic(signature) else None
@@ -62,7 +62,7 @@ def _closed_form(signature: Signature, blades: Blades) -> Route | None:
 
 def _by_scalar(x: Sparse, sign: Sign) -> tuple[Sparse, Array]:
     """Where G is a scalar, or that plus one null blade."""
-    rest = repeatable.evaluate(mate_table(x.signature, tuple(x.parts), sign)[1:], x, x)
+    rest = repeatable.evaluate(mate_table(x.signature, tuple(x.parts), sign), x, x).keep(bool)
     a = quadratic_form(x, sign)
     reciprocal = 1 / nonzero(a)
     y = x.signed(sign) * reciprocal
@@ -72,14 +72,18 @@ def _by_scalar(x: Sparse, sign: Sign) -> tuple[Sparse, Array]:
 def _by_elimination(x: Sparse, balanced: Sparse) -> tuple[Sparse, Array]:
     y = inverse_by_elimination(balanced)
     size = jnp.asarray(y.non_null().largest())
-    return y, ~(size < eps_of(size) ** -0.5) & is_singular(x)
+    return y, ~(size < eps_of(size) ** -0.5) & (
+        fused(is_singular, x) if len(blocks(x.non_null())) > 1 else is_singular(x)
+    )
 
 
 def _without_closed_form(x: Sparse, balanced: Sparse) -> tuple[Sparse, Array]:
     if SCALAR not in x.parts:
         # x times one of its own blades lies in a smaller algebra: an odd element becomes an even one.
-        blade, part = next(iter(x.non_null().parts.items()))
-        shift = x.like({blade: jnp.ones_like(part)})
+        blade = next((blade for blade in x.parts if not blade & x.signature.block_vectors), None)
+        if blade is None:
+            return _by_elimination(x, balanced + 0)
+        shift = x.like({blade: jnp.ones_like(x.parts[blade])})
         y, singular = _without_closed_form(x * shift, balanced * shift)
         return shift * y, singular
     if null_count(x) < 2:
@@ -90,9 +94,12 @@ def _without_closed_form(x: Sparse, balanced: Sparse) -> tuple[Sparse, Array]:
 
 @jax.custom_jvp
 def _inverse(x: Sparse) -> tuple[Sparse, Array]:
-    balanced, scale = balance(x)
-    versor_sign = boosted_versor_sign(balanced, scale)
     route = _closed_form(x.signature, tuple(x.parts))
+    # Around a solver that works on arrays, XLA would compute the scale again for each blade.
+    balanced, scale = (
+        balance(x) if route or len(blocks(x.non_null())) == 1 else fused(balance, x, always=True)
+    )
+    versor_sign = boosted_versor_sign(balanced, scale)
     y, singular = route(balanced) if route else _without_closed_form(x, balanced)
     y = scale.restore(only_where(~singular, with_symmetries_of(x, y)), -1)
     if versor_sign is None:
@@ -106,7 +113,7 @@ def _inverse_jvp(
 ) -> tuple[tuple[Sparse, Array], tuple[Sparse, Any]]:
     y, singular = _inverse(*primals)
     # A product of two tiny coefficients would be flushed to zero before it is summed, in either mode.
-    power, reciprocal = binade(nonzero(jnp.asarray(y.non_null().largest())))
+    power, reciprocal = binade(nonzero(jnp.asarray(y.size())))
     unit, tangent = y * reciprocal, tangents[0] * power
     # Where whole blocks cancel, they must do so symbolically.
     cancels = null_count(y) > 1 or (null_count(y) and y.signature.n == 2)

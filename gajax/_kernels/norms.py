@@ -7,20 +7,26 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from .._algebra.signature import Blade, reverse_sign
+from .._algebra.tables import signs_of
 from .._numerics.derivatives import with_derivative_of
-from .._numerics.double_word import signed_squares
+from .._numerics.double_word import exact_dot
 from .._numerics.scaling import binade
+from .gram import scalar_terms
 from .sparse import Sparse, pairwise_sum
 from .status import Domain, flag
 
 
 def quadratic_form(x: Sparse, sign: Callable[[Blade], int] = reverse_sign) -> Array:
     """⟨x · x.signed(sign)⟩0 to a few ulp, for a scaled x that stores a non-null blade."""
-    terms = [(sign(blade) * x.signature.square(blade), part) for blade, part in x.non_null().parts.items()]
-    plain = pairwise_sum([(weight, part * part) for weight, part in terms])
-    if len({weight for weight, _ in terms}) == 1:
+    terms, fixed = scalar_terms(x, sign), lax.stop_gradient(x).parts
+    if not terms:
+        return jnp.zeros_like(x.largest())
+    plain = pairwise_sum(
+        [(w, x.parts[a] * (x.parts[b] if a == b else x.parts[b] * abs(w))) for w, a, b in terms]
+    )
+    if len(signs_of(terms)) == 1:
         return plain
-    return with_derivative_of(signed_squares([(w, lax.stop_gradient(part)) for w, part in terms]).high, plain)
+    return with_derivative_of(exact_dot([(w, fixed[a], fixed[b]) for w, a, b in terms]).high, plain)
 
 
 @jax.custom_jvp
@@ -37,7 +43,7 @@ def _root_jvp(primals: tuple[Array], tangents: tuple[Array]) -> tuple[Array, Arr
 
 def _scaled_norm(x: Sparse) -> tuple[Array, Array, Array]:
     """The norm over a power of two; that power; and its reciprocal."""
-    size, per_size = binade(jnp.asarray(x.non_null().largest()))
+    size, per_size = binade(jnp.asarray(x.size()))
     return _root(abs(quadratic_form(x.non_null() * per_size))), size, per_size
 
 

@@ -129,6 +129,8 @@ def in_any_basis(kernel: Callable[..., Any]) -> Callable[..., Any]:
         rigid, rest = x.keep(lambda blade: not blade & ORIGIN), x.keep(lambda blade: blade & ORIGIN)
         if not rest.parts:
             return _in_projective(applied, x)
+        if not kernel.__module__.endswith(("maps", "factor", "split")):
+            return applied(x)
         general = _in_orthonormal(applied, x)
         if not rigid.parts:
             return general

@@ -11,6 +11,7 @@ from jax.custom_derivatives import zero_from_primal
 from .._algebra.signature import SCALAR
 from .._algebra.tables import product_table
 from .._numerics.derivatives import nonzero
+from .._numerics.scaling import eps_of
 from . import repeatable
 from .balance import balance, null_count
 from .gram import Polar, boosted_versor_sign, is_definite, with_symmetries_of
@@ -70,9 +71,9 @@ def _settled(result: Polar) -> Polar:
 def _decompose(x: Sparse, balanced: Sparse, is_versor: Array) -> Polar:
     gram = tuple(blade for blade, _ in product_table(x.signature, "reversed", tuple(x.parts), None))
     null_vectors = x.signature.null_vectors
-    if gram == (SCALAR,):
+    if gram in ((), (SCALAR,)):
         return _by_scalar(balanced)
-    if not null_count(x) and len(gram) == 2:
+    if len(gram) == 2 and not any(blade & x.signature.block_vectors for blade in x.parts):
         result = polar_by_one_blade(balanced)
         return result._replace(rotor=with_symmetries_of(x, result.rotor))
     if is_quaternionic(x.signature):
@@ -103,13 +104,23 @@ def _polar(x: Sparse) -> Polar:
     )
 
 
+def _changes(x: Sparse, result: Polar, change: Sparse) -> tuple[Sparse, Sparse]:
+    """Where R ~R has no digit, nothing tells a change along the group from one off it, and R follows X."""
+    if is_definite(x):
+        return polar_changes(x, result, change)
+    lost = result.rotor.size() > eps_of(result.sign) ** -0.5
+    kept = result._replace(rotor=only_where(~lost, result.rotor))
+    factor_change, rotor_change = polar_changes(only_where(~lost, x), kept, change)
+    return factor_change, select(lost, change / nonzero(result.factor.parts[SCALAR]), rotor_change)
+
+
 @_polar.defjvp
 def _polar_jvp(primals: tuple[Sparse], tangents: tuple[Sparse]) -> tuple[Polar, Polar]:
     result = _polar(*primals)
     zero = jnp.zeros_like(result.sign)
     factor_change, rotor_change = (
         change.keep(value.parts.__contains__).filled(value.parts, zero)
-        for change, value in zip(polar_changes(*primals, result, *tangents), result[:2], strict=True)
+        for change, value in zip(_changes(*primals, result, *tangents), result[:2], strict=True)
     )
     return result, Polar(factor_change, rotor_change, zero, zero_from_primal(result.status))
 

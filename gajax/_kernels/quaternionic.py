@@ -13,13 +13,15 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
+from .._algebra.null_basis import NullBasis
 from .._algebra.signature import SCALAR, Blade, Signature
-from .._algebra.tables import product_table
+from .._algebra.tables import product_table, square_terms
 from .._numerics.derivatives import nonzero
 from .._numerics.double_word import DoubleWord, compensated_dot
 from .._numerics.scaling import binade, eps_of, tiny_of
 from . import repeatable
 from .gram import Polar, exact_gram, mate_table, reach_of_rounding, with_symmetries_of
+from .null_basis import from_orthonormal, to_orthonormal
 from .sparse import Sparse, pairwise_sum, select
 from .status import Domain, flag
 
@@ -47,6 +49,16 @@ def _minus_turned(factor: DoubleWord, x: Sparse, turned: Words, unit: Array) -> 
     return words
 
 
+def _term_sizes(factor: Array, x: Sparse, rest: Sparse) -> Sparse:
+    """The sum of the magnitudes of the terms in each coefficient of (factor - rest)·X."""
+    x, rest = x.map(abs), rest.map(abs)
+    table = product_table(x.signature, "geometric", tuple(rest.parts), tuple(x.parts))
+    sums = {
+        blade: pairwise_sum([(1, rest.parts[i] * x.parts[j]) for _, i, j in terms]) for blade, terms in table
+    }
+    return x * abs(factor) + with_symmetries_of(x, x.like(sums))
+
+
 class _Adjugate(NamedTuple):
     """G and w in units of `size`. Q is `unit` times `rest`: near the negative axis its direction counts."""
 
@@ -67,7 +79,7 @@ class _Adjugate(NamedTuple):
     def of(cls, x: Sparse) -> "_Adjugate":
         gram = exact_gram(x)
         size, per_size = binade(jnp.asarray(_rounded(x, gram).largest()))
-        a = gram.pop(SCALAR).scaled(per_size)
+        a = gram.pop(SCALAR, DoubleWord.of(jnp.zeros_like(size))).scaled(per_size)
         unit, per_unit = binade(jnp.asarray(_rounded(x, gram).largest()))
         rest, unit = {blade: word.scaled(per_unit) for blade, word in gram.items()}, unit * per_size
         products = dict(product_table(x.signature, "geometric", tuple(rest), tuple(x.parts)))
@@ -76,17 +88,7 @@ class _Adjugate(NamedTuple):
         words = _minus_turned(a, x, turned, unit)
         y = _rounded(x, words)
 
-        terms = (
-            x.map(abs) * abs(a.high)
-            + x.like(
-                {
-                    b: pairwise_sum([(1, abs(rest[k].high) * abs(x.parts[j])) for _, k, j in products[b]])
-                    for b in table
-                }
-            )
-            * unit
-        )
-        noise = terms * (_NOISE * eps_of(size) ** 2)
+        noise = _term_sizes(a.high, x, _rounded(x, rest) * unit) * (_NOISE * eps_of(size) ** 2)
         signal = x.like({b: jnp.where(abs(part) > noise.parts[b], part, 0) for b, part in y.parts.items()})
         singular = jnp.asarray(signal.largest() == 0)
 
@@ -110,11 +112,13 @@ def _into_null_spaces(x: Sparse, y: Sparse) -> Sparse:
 
     With † the adjoint of the matrices, the conjugates of X X† and X† X are multiples of the projectors.
     """
-    adjoint, blades = x.signature.square, tuple(x.parts)
-    table = mate_table(x.signature, blades, adjoint)
-    left, right = (repeatable.evaluate(table, z, z) for z in (x, x.signed(adjoint)))
-    left, right = ((-z.keep(bool) + z.scalar) for z in (left, right))
-    y = with_symmetries_of(x, ~(right * ~y * left))
+    if isinstance(x.signature, NullBasis):
+        y = with_symmetries_of(x, from_orthonormal(_into_null_spaces(to_orthonormal(x), to_orthonormal(y))))
+    else:
+        table = mate_table(x.signature, tuple(x.parts), x.signature.square)
+        left, right = (repeatable.evaluate(table, z, z) for z in (x, x.signed(x.signature.square)))
+        left, right = ((-z.keep(bool) + z.scalar) for z in (left, right))
+        y = with_symmetries_of(x, ~(right * ~y * left))
     return y * jnp.sqrt(x.sum_of_squares() / nonzero(jnp.asarray(y.sum_of_squares())))
 
 
@@ -143,7 +147,9 @@ def quaternionic_polar(x: Sparse) -> Polar:
 def _of_full_rank(x: Sparse, found: _Adjugate) -> tuple[Sparse, Sparse, Array, Array]:
     """S = (m + Q)/√(2m) and R = (m - Q)X/(w√(2m)), with m = a + w; R ~R; and whether R passes for a unit."""
     signature, w, unit = x.signature, found.w, found.unit
-    q = compensated_dot([(signature.square(blade), word, word) for blade, word in found.rest.items()])
+    rest, nothing = found.rest, DoubleWord.of(jnp.zeros_like(unit))
+    terms = [(k, rest[i], rest[j].scaled(abs(k))) for k, i, j in square_terms(signature, tuple(rest))]
+    q = compensated_dot(terms) if terms else nothing
     reach = reach_of_rounding(x, _rounded(x, found.turned)) * found.per_size
     negated = (found.a.high < 0) & (-q.high * unit <= reach)
     sign = jnp.where(negated, -1, jnp.ones_like(unit))
@@ -169,7 +175,9 @@ def _of_full_rank(x: Sparse, found: _Adjugate) -> tuple[Sparse, Sparse, Array, A
 
 def _of_rank_one(x: Sparse, found: _Adjugate) -> tuple[Sparse, Sparse, Array]:
     """S, R and R ~R where w is 0 to working precision. Rounding X can then give Y either sign."""
-    overlap = x.dot(found.projected.signed(x.signature.square))
+    overlap = pairwise_sum(
+        [(1, part * found.projected.parts.get(blade, 0)) for blade, part in x.parts.items()]
+    )
     total = x + found.projected * jnp.where(overlap < 0, -1, jnp.ones_like(found.size))
     a, noise = found.a.high * found.size, eps_of(found.size) * x.sum_of_squares()
     sign = jnp.where(a < -noise, -1, jnp.ones_like(a))

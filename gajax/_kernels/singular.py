@@ -45,7 +45,7 @@ def _determinant(x: Sparse, prime: int) -> Array:
             sides = ([(w, parts[a] * parts[b]) for w, a, b in terms if abs(w) == k] for k in (1, 2))
             sums[blade] = reduce(lax.add, (pairwise_sum(side) * abs(side[0][0]) for side in sides if side))
         parts = {blade: _modulo(total, prime) for blade, total in sums.items()}
-    return parts[SCALAR]
+    return parts.get(SCALAR, jnp.zeros_like(x.largest(), jnp.int32))
 
 
 def is_singular(x: Sparse) -> Array:

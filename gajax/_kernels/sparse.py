@@ -9,9 +9,11 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
+from .._algebra.null_basis import NullBasis, degree
 from .._algebra.signature import SCALAR, Blade, Signature, grade_of, reverse_sign
 from .._algebra.tables import Kind, Term, product_table
 from .._numerics.derivatives import with_derivative_of
+from .._numerics.scaling import tiny_of
 
 Scalar = Array | float
 
@@ -113,6 +115,31 @@ class Sparse:
     def largest(self) -> Scalar:
         """The largest magnitude of a coefficient."""
         return reduce(lax.max, map(lax.abs, self.parts.values())) if self.parts else 0.0
+
+    def size(self) -> Scalar:
+        """The largest coefficient that the metric sees, which is the largest without a null vector.
+
+        In the null basis it sees the eo part only times the ei part, so their geometric mean counts.
+        """
+        if not isinstance(self.signature, NullBasis):
+            return self.non_null().largest()
+        low, middle, high = (self.of_degree(k).map(lax.stop_gradient).largest() for k in (-1, 0, 1))
+        # Divided by this size, no coefficient overflows.
+        floor = jnp.maximum(low, high) * tiny_of(jnp.asarray(self.largest())) ** 0.5
+        return jnp.maximum(jnp.maximum(middle, floor), jnp.sqrt(low) * jnp.sqrt(high))
+
+    def squared_length(self) -> Scalar:
+        """The sum of the squares of what the metric sees. In the null basis it is an estimate."""
+        if not isinstance(self.signature, NullBasis):
+            return self.non_null().sum_of_squares()
+        return (
+            self.of_degree(0).sum_of_squares()
+            + 2 * self.of_degree(-1).largest() * self.of_degree(1).largest()
+        )
+
+    def of_degree(self, power: int) -> Sparse:
+        """In the null basis: the blades with eo alone (-1), ei alone (1), or both or neither (0)."""
+        return self.keep(lambda blade: degree(blade) == power)
 
     def _parts_of(self, other: Sparse | Scalar) -> dict[Blade, Array]:
         if isinstance(other, Sparse):

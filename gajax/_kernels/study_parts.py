@@ -3,10 +3,11 @@
 import jax.numpy as jnp
 from jax import Array, lax
 
-from .._algebra.signature import grade_of
+from .._algebra.signature import SCALAR, grade_of
 from .._numerics.derivatives import with_derivative_of
-from .._numerics.double_word import DoubleWord, signed_squares, two_product
+from .._numerics.double_word import DoubleWord, two_product
 from .._numerics.scaling import binade
+from .exact import exact_square
 from .sparse import Sparse, select
 
 
@@ -20,9 +21,8 @@ class Rest:
     def __init__(self, x: Sparse) -> None:
         self.value, self.zero = x.keep(bool), jnp.zeros_like(x.largest())
         core = self.value.non_null().map(lax.stop_gradient)
-        self.unit, self.per_unit = binade(core.largest() + self.zero)
-        terms = [(x.signature.square(blade), part * self.per_unit) for blade, part in core.parts.items()]
-        self.scaled_square = signed_squares(terms) if terms else DoubleWord.of(self.zero)
+        self.unit, self.per_unit = binade(core.size() + self.zero)
+        self.scaled_square = exact_square(core * self.per_unit, 0).get(SCALAR, DoubleWord.of(self.zero))
         self.is_complex, self.is_split = self.scaled_square.high < 0, self.scaled_square.high > 0
         self.is_zero = self.value.largest() + self.zero == 0
 

@@ -109,11 +109,6 @@ def compensated_dot(terms: Sequence[tuple[int, DoubleWord, DoubleWord | Array]])
     return two_sum(*summed(terms))
 
 
-def signed_squares(terms: Sequence[tuple[int, Array]]) -> DoubleWord:
-    """Σ sign·value² over at least one term."""
-    return exact_dot([(sign, value, value) for sign, value in terms])
-
-
 def exact_dot(terms: Sequence[tuple[int, Array, Array]]) -> DoubleWord:
     """Σ weight·a·b over at least one term, for weights that are powers of two.
 

@@ -9,6 +9,8 @@ import numpy as np
 from gajax_reference import Algebra, Multivector
 
 SCALAR, NON_NULL = 0, 1
+# In the null basis: the blocks with eo alone and with ei alone.
+ORIGIN, INFINITY = 2, 3
 
 
 @cache

@@ -7,7 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 import pytest
 
-from gajax._numerics.double_word import DoubleWord, signed_squares, two_product, two_sum
+from gajax._numerics.double_word import DoubleWord, exact_dot, two_product, two_sum
 
 pytestmark = pytest.mark.parametrize("dtype", ["float32", "float64"])
 
@@ -51,7 +51,7 @@ def test_signed_squares_tell_a_null_vector_from_its_neighbours(dtype):
 
     @jax.jit
     def square(a, b, extra):
-        return signed_squares([(1, a), (1, extra), (-1, b), (1, b), (-1, a)]).high
+        return exact_dot([(sign, x, x) for sign, x in ((1, a), (1, extra), (-1, b), (1, b), (-1, a))]).high
 
     assert not square(a, b, jnp.zeros_like(a)).any()
     extra = np.full_like(a, np.finfo(dtype).eps)

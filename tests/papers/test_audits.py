@@ -21,7 +21,10 @@ MOST_FOR_A_RIGHT_CALL = 1e6
 
 
 def test_the_report_shows_the_loss_of_listing_2_beside_a_flat_line(tmp_path):
-    log, options = LISTING_2["log"], {"regions": NEAR_PLUS_AND_MINUS_ONE, "dtypes": ["float32"], "search": 2000}
+    log, options = (
+        LISTING_2["log"],
+        {"regions": NEAR_PLUS_AND_MINUS_ONE, "dtypes": ["float32"], "search": 2000},
+    )
     theirs = audit(log.function, "log", "3,0,1", label=log.label, **log.basis, **options)
     publish([run("3,0,1", ["log"], **options), theirs], tmp_path / "report.html", tables=tmp_path)
     assert log.label in (tmp_path / "report.html").read_text("utf-8")

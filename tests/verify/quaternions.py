@@ -47,7 +47,9 @@ class Log:
         (axis, sine), w = direction(q[1:]), q[0]
         small = sine < self.threshold * w
         tangent = q[1:] / jnp.where(small, w, 1)
-        return jnp.where(small, tangent * series((tangent * tangent).sum(), self.arctan), axis * jnp.arctan2(sine, w))
+        return jnp.where(
+            small, tangent * series((tangent * tangent).sum(), self.arctan), axis * jnp.arctan2(sine, w)
+        )
 
 
 @dataclass(frozen=True)
@@ -59,9 +61,13 @@ class Sqrt:
         (axis, sine), w, size = direction(q[1:]), q[0], length(q)
         direct = w > self.threshold * size
         root = jnp.sqrt((size + jnp.where(direct, w, -w)) / 2)
-        return jnp.where(direct, jnp.append(root, q[1:] / (2 * root)), jnp.append(sine / (2 * root), axis * root))
+        return jnp.where(
+            direct, jnp.append(root, q[1:] / (2 * root)), jnp.append(sine / (2 * root), axis * root)
+        )
 
 
 def multiply(p, q):
     """In Cl(0,2), whose blades 1, e1, e2 and e12 are 1, i, j and k."""
-    return jnp.append(p[0] * q[0] - (p[1:] * q[1:]).sum(), p[0] * q[1:] + q[0] * p[1:] + jnp.cross(p[1:], q[1:]))
+    return jnp.append(
+        p[0] * q[0] - (p[1:] * q[1:]).sum(), p[0] * q[1:] + q[0] * p[1:] + jnp.cross(p[1:], q[1:])
+    )

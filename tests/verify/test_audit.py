@@ -176,7 +176,9 @@ def test_assert_accurate():
         verify.assert_accurate(log, "log", "3", bound=0.001, **options)
 
 
-AUDIT = "verify --algebras 3 --ops log --regions generic --dtypes float32 --samples 2 --search 0 --jobs 1 --quiet"
+AUDIT = (
+    "verify --algebras 3 --ops log --regions generic --dtypes float32 --samples 2 --search 0 --jobs 1 --quiet"
+)
 
 
 @pytest.mark.parametrize("name", ["mine:log", "mine.py:log"])

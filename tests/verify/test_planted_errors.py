@@ -29,7 +29,9 @@ def plant(monkeypatch):
         module = getattr(ga, owner) if owner else ga
         true = getattr(module, attribute)
         monkeypatch.setattr(module, attribute, lambda *given, **options: fault(true, *given, **options))
-        (cell,) = verify.run(algebra, operation or name, regions=region, dtypes=dtype, samples=samples, search=0).cells
+        (cell,) = verify.run(
+            algebra, operation or name, regions=region, dtypes=dtype, samples=samples, search=0
+        ).cells
         return cell
 
     return run

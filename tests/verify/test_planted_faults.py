@@ -88,30 +88,70 @@ FAULTS = {
     "the series of log goes too far": ("log", "float32", Log(threshold=0.5)),
     "sqrt switches too late": ("sqrt", "float32", Sqrt(threshold=-0.9999)),
     "exp in a band of 2%": ("exp", "float32", off_where(exp, lambda v: between(1.3, length(v), 1.326))),
-    "exp in a tiny band of 3%": ("exp", "float64", off_where(exp, lambda v: between(1e-5, length(v), 1.03e-5))),
-    "log in a band before -1": ("log", "float64", off_where(log, lambda q: between(0.05, math.pi - angle(q), 0.052), 1000)),
-    "log in a band past a half turn": ("log", "float32", off_where(log, lambda q: between(1e-3, -q[0], 1.04e-3))),
+    "exp in a tiny band of 3%": (
+        "exp",
+        "float64",
+        off_where(exp, lambda v: between(1e-5, length(v), 1.03e-5)),
+    ),
+    "log in a band before -1": (
+        "log",
+        "float64",
+        off_where(log, lambda q: between(0.05, math.pi - angle(q), 0.052), 1000),
+    ),
+    "log in a band past a half turn": (
+        "log",
+        "float32",
+        off_where(log, lambda q: between(1e-3, -q[0], 1.04e-3)),
+    ),
     "sqrt in a band of 1%": ("sqrt", "float64", off_where(sqrt, lambda q: between(2.0, angle(q), 2.02))),
     "log through arcsin": ("log", "float32", log_through_arcsin),
     "log of the nearer sign": ("log", "float32", log_of_nearer_sign),
-    "the other root": ("sqrt", "float32", lambda q: jnp.where(between(2.5, angle(q), 2.6), -sqrt(q), sqrt(q))),
+    "the other root": (
+        "sqrt",
+        "float32",
+        lambda q: jnp.where(between(2.5, angle(q), 2.6), -sqrt(q), sqrt(q)),
+    ),
     "exp with two equal components": ("exp", "float32", off_where(exp, ties)),
-    "log with opposite components": ("log", "float64", off_where(log, lambda q: ties(jnp.array([q[1], -q[3]])))),
+    "log with opposite components": (
+        "log",
+        "float64",
+        off_where(log, lambda q: ties(jnp.array([q[1], -q[3]]))),
+    ),
     "sqrt with four equal components": ("sqrt", "float32", off_where(sqrt, lambda q: (abs(q) == q[0]).all())),
-    "a product with a tie": ("geometric", "float32", off_where(multiply, lambda p, q: ties(jnp.array([p[1], q[2]])))),
-    "exp with just one zero": ("exp", "float64", off_where(exp, lambda v: ((v == 0) == jnp.array([0, 1, 0])).all())),
+    "a product with a tie": (
+        "geometric",
+        "float32",
+        off_where(multiply, lambda p, q: ties(jnp.array([p[1], q[2]]))),
+    ),
+    "exp with just one zero": (
+        "exp",
+        "float64",
+        off_where(exp, lambda v: ((v == 0) == jnp.array([0, 1, 0])).all()),
+    ),
     "log at an exact half turn": ("log", "float32", off_where(log, lambda q: q[0] == 0)),
-    "sqrt is NaN at -1": ("sqrt", "float64", lambda q: jnp.where((q[0] < 0) & ~q[1:].any(), jnp.nan, sqrt(q))),
+    "sqrt is NaN at -1": (
+        "sqrt",
+        "float64",
+        lambda q: jnp.where((q[0] < 0) & ~q[1:].any(), jnp.nan, sqrt(q)),
+    ),
     "exp of graded sizes": ("exp", "float32", off_where(exp, is_graded)),
     "log of graded sizes": ("log", "float64", off_where(log, lambda q: is_graded(q[1:]))),
     "a product drops small components": ("geometric", "float32", flushing_small_components),
     "exp on one input in 10,000": ("exp", "float32", off_where(exp, lambda v: one_in(10_000, v), 1000)),
     "log on one input in 10,000": ("log", "float64", off_where(log, lambda q: one_in(10_000, q), 1000)),
-    "a product on one input in 10,000": ("geometric", "float64", off_where(multiply, lambda p, q: one_in(10_000, p), 1000)),
+    "a product on one input in 10,000": (
+        "geometric",
+        "float64",
+        off_where(multiply, lambda p, q: one_in(10_000, p), 1000),
+    ),
     "a NaN gradient at 0": ("exp-vjp", "float32", through_plain_norm),
-    "a frozen slope in the series": ("exp-jvp", "float32", with_frozen_slope(exp, lambda v: between(0.009, length(v), 0.01))),
+    "a frozen slope in the series": (
+        "exp-jvp",
+        "float32",
+        with_frozen_slope(exp, lambda v: between(0.009, length(v), 0.01)),
+    ),
     "a frozen slope at ties": ("log-vjp", "float32", with_frozen_slope(log, lambda q: ties(q[1:]))),
-}  # fmt: skip
+}
 CORRECT = {"exp": exp, "log": log, "sqrt": sqrt, "geometric": multiply, "exp-vjp": exp, "log-jvp": log}
 
 

@@ -21,14 +21,20 @@ OPERATORS = {"geometric", "outer", "inner", "regressive", "apply", "quotient", "
 
 
 def without_a_record():
-    modules = {"": ga, "study-": ga.study} | {f"{name}-": getattr(ga.geometry, name) for name in ga.geometry.__all__}
+    modules = {"": ga, "study-": ga.study} | {
+        f"{name}-": getattr(ga.geometry, name) for name in ga.geometry.__all__
+    }
     public = {
         prefix + name.replace("_", "-")
         for prefix, module in modules.items()
         for name in module.__all__
         if callable(getattr(module, name))
     }
-    return {name for name in (public | OPERATORS) - WITHOUT_ARITHMETIC if UNDER_ANOTHER_NAME.get(name, name) not in OPERATIONS}
+    return {
+        name
+        for name in (public | OPERATORS) - WITHOUT_ARITHMETIC
+        if UNDER_ANOTHER_NAME.get(name, name) not in OPERATIONS
+    }
 
 
 def test_every_public_numerical_function_has_a_record():

@@ -49,13 +49,17 @@ def test_a_cell_does_not_depend_on_what_runs_beside_it():
 
 
 def test_another_basis_order():
-    report = verify.run(ga.Algebra.from_metric((-1, 0, 1)), ["geometric", "exp"], dtypes="float32", samples=4, search=500)
+    report = verify.run(
+        ga.Algebra.from_metric((-1, 0, 1)), ["geometric", "exp"], dtypes="float32", samples=4, search=500
+    )
     assert report.passed
     assert {cell.algebra for cell in report.cells} == {"Cl(-0+)"}
 
 
 def test_the_result_holds_the_bits_of_the_worst_input(tmp_path):
-    verify.run("3", "exp", regions="generic", dtypes="float32", samples=4, search=500).save(tmp_path / "result.json")
+    verify.run("3", "exp", regions="generic", dtypes="float32", samples=4, search=500).save(
+        tmp_path / "result.json"
+    )
     (cell,) = json.loads((tmp_path / "result.json").read_text())["cells"]
 
     def floats(words):

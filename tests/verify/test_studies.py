@@ -22,7 +22,8 @@ from gajax.verify._study.plan import ROUND
 
 STUDY = {"regions": ["generic", "tiny"], "dtypes": "float64", "samples": 2 * ROUND + 1, "search": 0}
 COMMAND = (
-    f"verify --algebras 2 --ops log --regions generic tiny --dtypes float64 --search 0 --samples {STUDY['samples']}"
+    "verify --algebras 2 --ops log --regions generic tiny --dtypes float64 --search 0 "
+    f"--samples {STUDY['samples']}"
 )
 
 

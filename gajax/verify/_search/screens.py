@@ -30,6 +30,8 @@ _SUSPECT, _FIRST_FEW, _MARKDOWN = 4.0, 48, 0.25
 _PROBES = 3
 # The rank of a NaN that the screen cannot tell right from wrong. The reference sees a few of them.
 _DOUBTFUL = 2.0
+# A derivative that changes by a quarter within this many roundings is not ranked.
+_UNSTEADY = 16
 
 
 @dataclass(frozen=True)
@@ -208,6 +210,11 @@ def polar(with_factor: bool, trial: Trial) -> np.ndarray:
     ]
     if with_factor:
         residuals.append(trial.rank(lambda s, r, x: (s * r, x), [*trial.outputs[:2], x], (0, 1)))
+    if x.algebra.null_basis:
+        # The reference holds these to less than each block's own size, so only a gross one may rank high.
+        residuals = [np.where(rank < _DOUBTFUL, rank, _DOUBTFUL) for rank in residuals]
+        whole = _is_unit(rotor)
+        residuals.append((whole[0] - whole[1]).length() / (4 * trial.eps))
     forward = trial.rank(lambda x, r: (r, normalize(x)), values, (0,))
     # Beside the negative axis and near a singular element, rounding can change the branch.
     gram = values[0].product(~values[0], grades=(0, 4))
@@ -480,6 +487,10 @@ def derivative(function: Callable[[Batch], Batch], trial: Trial) -> np.ndarray:
     direction = _direction(trial, x, 1.0 if function is functions.exp_bivector else x.near_one()[1])
     got, terms = _along(trial, direction)
     rank = trial.rank(lambda x, t, y: (y, _slope(function, x, t)), [x, direction, got], (0,), terms)
+    # Where rounding changes the derivative much, the reference does not score it.
+    moved = x + _direction(trial, x, x.length() * _UNSTEADY * trial.eps)
+    before, after = _slope(function, x, direction), _slope(function, moved, direction)
+    rank = np.where((after - before).length() > before.length() / 4, 0, rank)
 
     def excuse(failed: Trial) -> np.ndarray:
         x = _widened(failed.arguments[0])

@@ -1,7 +1,8 @@
 """Products, duals, the versor action, the inverse and what rests on it, and the exponential."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import partial, reduce
+from operator import mul
 
 import numpy as np
 from mpmath import mp
@@ -68,22 +69,27 @@ def whole_power(exponent: int, sample: Sample) -> Truth:
         sum((a * blade * b for a, b in zip(factors, factors[::-1], strict=True)), x.grade())
         for blade in x.algebra.basis(*x.grades)
     ]
-    exact = powers[abs(exponent)]
+    exact = reduce(mul, [x] * abs(exponent))
+    exact = exact if exponent > 0 else ref.inverse(exact)
     allowed = allowance(exact, sample.eps, (columns, Spread.of(x)))
     lost = _underflow(
         ref.product_jacobians("geometric", base, powers[abs(exponent) - 1])[0], base, sample.dtype
     )
-    return judge(
-        sample.dtype, [exact], [np.logaddexp2(allowed, lost)], None if exponent > 0 else _anything_finite
-    )
+    allowed = np.logaddexp2(allowed, lost)
+    return judge(sample.dtype, [exact], [allowed]) if exponent > 0 else _of_an_inverse(sample, exact, allowed)
 
 
 def _range(x: ref.Multivector) -> int:
     return int(np.ptp([size for size in x.log2_sizes() if size > -np.inf] or [0]))
 
 
-def _anything_finite(got: ref.Multivector) -> dict[str, Check]:
-    """For a function of an inverse that has no digit. `inverse` itself is held to its equation there."""
+def _of_an_inverse(sample: Sample, exact: ref.Multivector, allowed: np.ndarray) -> Truth:
+    """Where the inverse has no digit, a finite answer passes. `inverse` itself is held to its equation."""
+    can_overflow = allowed.max() >= limits(sample.dtype).largest
+    return judge(sample.dtype, [exact], [allowed], None if can_overflow else _no_equation)
+
+
+def _no_equation(got: ref.Multivector) -> dict[str, Check]:
     return {}
 
 
@@ -97,37 +103,29 @@ def quotient(sample: Sample) -> Truth:
     by_y = [exact * column for column in ref.product_jacobians("geometric", y, reciprocal)[0]]
     allowed = allowance(exact, sample.eps, (by_x, Spread.of(x)), (by_y, Spread.of(y)))
     lost = _underflow(by_x, x, sample.dtype)
-    return judge(sample.dtype, [exact], [np.logaddexp2(allowed, lost)], _anything_finite)
+    return _of_an_inverse(sample, exact, np.logaddexp2(allowed, lost))
 
 
 def projection(rejects: bool, sample: Sample) -> Truth:
-    """(x | b) / b, grade by grade; or what that leaves of x."""
+    """(x | b) / b, grade by grade; or what that leaves of x. Dividing last keeps zeros exact."""
     x, blade = sample.arguments
-    try:
-        reciprocal = ref.inverse(blade)
-    except ref.NoRealValue:
+    blade = blade.grade(*{len(name) - 1 for name, c in zip(x.algebra.names, blade.dense(), strict=True) if c})
+    if not (weight := (blade * ~blade)["e"]):
         return Truth(Standing.NO_ANSWER)
 
-    def onto(x: ref.Multivector, left: ref.Multivector, right: ref.Multivector) -> ref.Multivector:
-        return sum((((x.grade(k) | left) * right).grade(k) for k in x.grades), x.grade())
+    def times_weight(x: ref.Multivector, left: ref.Multivector, right: ref.Multivector) -> ref.Multivector:
+        onto = sum((((x.grade(k) | left) * ~right).grade(k) for k in x.grades), x.grade())
+        return x * (left * ~right)["e"] - onto if rejects else onto
 
-    def value(x: ref.Multivector) -> ref.Multivector:
-        return x - onto(x, blade, reciprocal) if rejects else onto(x, blade, reciprocal)
+    def change(axis: ref.Multivector) -> ref.Multivector:
+        both = times_weight(x, axis, blade) + times_weight(x, blade, axis)
+        return (both * weight - value * (axis * ~blade)["e"] * 2) / weight / weight
 
-    own = {len(name) - 1 for name, c in zip(x.algebra.names, blade.dense(), strict=True) if c}
-    blade, reciprocal = blade.grade(*own), reciprocal.grade(*own)
-    by_x = [value(axis) for axis in x.algebra.basis(*x.grades)]
-    by_blade = [
-        onto(x, axis, reciprocal) - onto(x, blade, reciprocal * axis * reciprocal)
-        for axis in x.algebra.basis(*own)
-    ]
-    allowed = allowance(value(x), sample.eps, (by_x, Spread.of(x)), (by_blade, Spread.of(blade)))
-    return judge(
-        sample.dtype,
-        [value(x)],
-        [np.logaddexp2(allowed, _underflow(by_x, x, sample.dtype))],
-        _anything_finite,
-    )
+    value = times_weight(x, blade, blade)
+    by_x = [times_weight(axis, blade, blade) / weight for axis in x.algebra.basis(*x.grades)]
+    by_blade = list(map(change, x.algebra.basis(*blade.grades)))
+    allowed = allowance(value / weight, sample.eps, (by_x, Spread.of(x)), (by_blade, Spread.of(blade)))
+    return _of_an_inverse(sample, value / weight, np.logaddexp2(allowed, _underflow(by_x, x, sample.dtype)))
 
 
 def apply(sample: Sample) -> Truth:

@@ -11,7 +11,7 @@ import gajax_reference as ref
 from .._cases import Check, Standing, Truth, judge, no_answer
 from .._invariants import invariant_reach
 from .._samples import Sample
-from .._score import Spread, allowance
+from .._score import INFINITY, ORIGIN, Spread, allowance, length, norms
 from .algebraic import product
 from .common import only_grades, product_allowance, product_check, square_allowance
 
@@ -56,15 +56,31 @@ def _normalize_residuals(
 ) -> dict[str, Check]:
     factor = x * ~rotor
     allowed = product_allowance("geometric", x, ~rotor, factor, eps)
-    return {"R * ~R": _unit_check(rotor, sign, eps), "X * ~R": Check(factor - factor.grade(0, 4), allowed)}
+    bivector = Check(factor - factor.grade(0, 4), allowed)
+    return {"R * ~R": _mixed(_unit_check(rotor, sign, eps), x, rotor), "X * ~R": _mixed(bivector, x, rotor)}
+
+
+def _mixed(check: Check, x: ref.Multivector, rotor: ref.Multivector) -> Check:
+    """In the null basis a block of R can be what is left when the blocks of X cancel.
+
+    The forward score says how much of it is then noise. A residual is held to the largest allowance of the
+    blocks that a dilation leaves alone, times the share that the eo or the ei part has in X or in R.
+    """
+    if not x.algebra.null_basis or not x or not rotor:
+        return check
+    error, allowed = check
+    eo, ei = np.max([norms(y)[[ORIGIN, INFINITY]] - length(y) for y in (x, rotor)], axis=0)
+    shares = np.zeros_like(allowed)
+    shares[[ORIGIN, INFINITY]] = eo, ei
+    return Check(error, np.fmax(allowed, np.delete(allowed, [ORIGIN, INFINITY]).max() + shares))
 
 
 def _polar_residuals(
     x: ref.Multivector, sign: int, eps: float, factor: ref.Multivector, rotor: ref.Multivector
 ) -> dict[str, Check]:
     return {
-        "R * ~R": _unit_check(rotor, sign, eps),
-        "S * R": product_check(factor, rotor, x, eps),
+        "R * ~R": _mixed(_unit_check(rotor, sign, eps), x, rotor),
+        "S * R": _mixed(product_check(factor, rotor, x, eps), x, rotor),
         "grades of S": only_grades(factor, (0, 4), eps),
     }
 
