@@ -1,15 +1,19 @@
 """`nox` runs every check. `nox -l` lists the long sessions, which run only when asked for."""
 
+import itertools
+import json
 import platform
 import shutil
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import nox
 
 nox.options.default_venv_backend = "venv"
 
-SWEEP_RESULT = "gajax-verify-all.json"
+SWEEP_RESULT, NAMED_RESULT, OTHERS_RESULT = (
+    Path(f"gajax-verify-{x}.json") for x in ("all", "named", "others")
+)
 BACKEND_RESULTS = Path("gajax-backends")
 # Status 1 says that a bound was missed; a comparison decides whether that is news.
 RAN = [0, 1]
@@ -37,8 +41,53 @@ def explore(session: nox.Session) -> None:
 def sweep(session: nox.Session) -> None:
     """Run `gajax verify --all`, and compare its misses with the list of known ones."""
     session.install("--editable", ".")
-    session.run("gajax", "verify", "--all", "--output", SWEEP_RESULT, *session.posargs, success_codes=RAN)
+    _verify(session, SWEEP_RESULT, "--all", "--search", "0")
     session.run("python", "-m", "tests.verify.sweep", SWEEP_RESULT)
+
+
+@nox.session(default=False)
+def search(session: nox.Session) -> None:
+    """Screen a million inputs per main operation in the named algebras, and 100,000 in the others."""
+    session.install("--editable", ".")
+    _verify(session, NAMED_RESULT, "--search", "1000000")
+    _verify(
+        session, OTHERS_RESULT, "--algebras", *_other_signatures(), "--samples", "8", "--search", "100000"
+    )
+    session.run("python", "-m", "tests.verify.sweep", NAMED_RESULT, OTHERS_RESULT)
+
+
+def _other_signatures() -> list[str]:
+    named = {
+        (2, 0, 0),
+        (3, 0, 0),
+        (2, 0, 1),
+        (3, 0, 1),
+        (3, 1, 0),
+        (1, 3, 0),
+        (4, 0, 0),
+        (4, 1, 0),
+        (2, 2, 0),
+    }
+    counts = (c for c in itertools.product(range(6), repeat=3) if 1 <= sum(c) <= 5 and c not in named)
+    return [",".join(map(str, c)) for c in counts]
+
+
+@nox.session(default=False)
+def faults(session: nox.Session) -> None:
+    """Let the default audit look for each planted fault with three seeds."""
+    session.install("--editable", ".[test]")
+    test = "tests/verify/test_planted_faults.py"
+    session.run("pytest", "--numprocesses=auto", test, *session.posargs, env={"GAJAX_FAULT_SEEDS": "3"})
+
+
+def _verify(session: nox.Session, result: Path, *options: str, **run_options: Any) -> None:
+    """A bound may be missed, but the result must be this run's own."""
+    result.unlink(missing_ok=True)
+    session.run(
+        "gajax", "verify", *options, "--output", result, *session.posargs, success_codes=RAN, **run_options
+    )
+    if not result.exists():
+        session.error(f"{result} was not written")
 
 
 class Variant(NamedTuple):
@@ -59,7 +108,9 @@ def _oldest_jax() -> tuple[str, ...]:
 VARIANTS = {
     "cpu": Variant(),
     "cpu-no-fma": Variant(xla_flags="--xla_cpu_max_isa=SSE4_2"),
-    "cpu-no-jit": Variant(flags=("--no-jit",)),
+    "cpu-no-jit": Variant(flags=("--no-jit", "--batch-size", "4096")),
+    "cpu-single": Variant(flags=("--batch-size", "1")),
+    "cpu-small-batch": Variant(flags=("--batch-size", "3")),
     "oldest-jax": Variant(jax=_oldest_jax()),
     "newest-jax": Variant(python="3.13"),
     "gpu": Variant("gpu", ("jax[cuda12]",)),
@@ -97,13 +148,10 @@ def verify(session: nox.Session, name: str) -> None:
         if variant.backend not in str(found).splitlines():
             session.skip(f"JAX finds no {variant.backend}")
     BACKEND_RESULTS.mkdir(exist_ok=True)
-    options = ["--backend", variant.backend, "--label", name, "--output", result, *variant.flags]
-    # A crash has status 1 too, so an earlier result must not pass for this one.
-    before = result.stat().st_mtime_ns if result.exists() else None
     environment = {"XLA_FLAGS": variant.xla_flags} if variant.xla_flags else {}
-    session.run("gajax", "verify", *options, *session.posargs, env=environment, success_codes=RAN)
-    if not result.exists() or result.stat().st_mtime_ns == before:
-        session.error(f"{result} was not written")
+    _verify(session, result, "--backend", variant.backend, "--label", name, *variant.flags, env=environment)
+    if not json.loads(result.read_text(encoding="utf-8"))["passed"]:
+        session.error(f"a bound was missed; see {result}")
 
 
 @nox.session(default=False)

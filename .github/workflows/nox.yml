@@ -34,11 +34,11 @@ jobs:
   long:
     if: github.event_name == 'schedule' || github.event_name == 'workflow_dispatch'
     runs-on: ubuntu-latest
-    timeout-minutes: 180
+    timeout-minutes: 300
     strategy:
       fail-fast: false
       matrix:
-        session: [verify, sweep, papers]
+        session: [verify, search, sweep, faults, papers]
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
@@ -57,3 +57,26 @@ jobs:
             gajax-verify*.json
             gajax-backends/
           if-no-files-found: ignore
+
+  explore:
+    if: github.event_name == 'schedule' || github.event_name == 'workflow_dispatch'
+    runs-on: ubuntu-latest
+    timeout-minutes: 120
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      # The database of earlier misses. It is saved also after a failure, which is when it matters.
+      - uses: actions/cache/restore@v4
+        with:
+          path: .hypothesis/explore
+          key: explore-${{ github.run_id }}
+          restore-keys: explore-
+      - run: pip install nox
+      - run: nox -s explore -- 3600
+      - if: ${{ !cancelled() }}
+        uses: actions/cache/save@v4
+        with:
+          path: .hypothesis/explore
+          key: explore-${{ github.run_id }}

@@ -32,6 +32,8 @@ class Verdict(NamedTuple):
     scores: dict[str, float]
     # log2 of the forward error of each block, if the answer is finite.
     errors: np.ndarray | None = None
+    # The worst score if all coefficients were one block, where that is known.
+    normwise: float | None = None
 
 
 class Scorer(Protocol):
@@ -81,22 +83,32 @@ class Truth:
         if self.exact:
             outputs = [_without_underflow(*pair, floor) for pair in zip(outputs, self.exact, strict=True)]
         checks = {} if self.residuals is None else self.residuals(*outputs)
-        scores = {
-            name: worst_ratio(block_norms(algebra, [error], floor)[0], allowed)
+        pairs = {
+            name: (block_norms(algebra, [error], floor)[0], allowed)
             for name, (error, allowed) in checks.items()
         }
         if self.standing is not Standing.DETERMINED and (self.standing is not Standing.OVERFLOW or checks):
-            return Verdict(scores)
+            return _scored(pairs, floor)
         errors = block_norms(algebra, [a - b for a, b in zip(outputs, self.exact, strict=True)], floor)
-        return Verdict(scores | forward_scores(errors, self.allowances), errors)
+        forward = zip(_forward_names(len(errors)), zip(errors, self.allowances, strict=True), strict=True)
+        return _scored(pairs | dict(forward), floor)._replace(errors=errors)
+
+
+def _scored(checks: dict[str, tuple[np.ndarray, np.ndarray]], floor: int) -> Verdict:
+    """From the errors and allowances of blocks. Any block may lose a term to underflow, which is 2^floor."""
+    pairs = {name: (errors, np.logaddexp2(allowed, floor)) for name, (errors, allowed) in checks.items()}
+    whole = np.array([[np.logaddexp2.reduce(2 * x, axis=None) / 2 for x in pair] for pair in pairs.values()])
+    scores = {name: worst_ratio(*pair) for name, pair in pairs.items()}
+    return Verdict(scores, normwise=worst_ratio(*whole.reshape(-1, 2).T))
+
+
+def _forward_names(count: int) -> list[str]:
+    return [f"forward {i + 1}" for i in range(count)] if count > 1 else ["forward"]
 
 
 def forward_scores(errors: np.ndarray, allowances: Iterable[np.ndarray]) -> dict[str, float]:
     """One check per output."""
-    return {
-        "forward" + (f" {i}" if len(errors) > 1 else ""): worst_ratio(*pair)
-        for i, pair in enumerate(zip(errors, allowances, strict=True), 1)
-    }
+    return dict(zip(_forward_names(len(errors)), map(worst_ratio, errors, allowances), strict=True))
 
 
 def _without_underflow(got: Multivector, exact: Multivector, floor: int) -> Multivector:
@@ -167,7 +179,9 @@ class DerivativeTruth:
             columns = [combine(columns, tangent) for tangent in self.tangents]
         errors = [column - exact for column, exact in zip(columns, self.exact, strict=True)]
         table = jacobian_norms(errors, self.tangent_blocks, limits(dtype).smallest)
-        return Verdict({"derivative": worst_ratio(table, self.allowances)}, table)
+        return _scored({"derivative": (table, self.allowances)}, limits(dtype).smallest)._replace(
+            errors=table
+        )
 
 
 @dataclass(frozen=True)
@@ -184,11 +198,10 @@ class DomainTruth:
         return self.value.blocks()
 
     def verdict(self, algebra: Algebra, dtype: str, got: np.ndarray) -> Verdict:
-        scores, errors = self.value.verdict(algebra, dtype, got[:-1])
-        promises_a_value = got[-1, 0] <= LAST_CODE_WITH_A_VALUE
-        return Verdict(
-            scores | {"domain": 0 if np.isfinite(got).all() == promises_a_value else np.inf}, errors
-        )
+        verdict = self.value.verdict(algebra, dtype, got[:-1])
+        if np.isfinite(got).all() == (got[-1, 0] <= LAST_CODE_WITH_A_VALUE):
+            return verdict
+        return Verdict(verdict.scores | {"domain": np.inf}, verdict.errors)
 
 
 def combine(columns: Sequence[Multivector], direction: Multivector) -> Multivector:

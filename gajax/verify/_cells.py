@@ -67,6 +67,8 @@ class Cell:
     #: How many inputs the search screened, and how many of `samples` are the worst of those.
     screened: int = 0
     confirmed: int = 0
+    #: The worst score if all coefficients were one block. Far above the bound, the answer is simply wrong.
+    normwise: float | None = None
 
     @property
     def key(self) -> CellKey:
@@ -132,6 +134,7 @@ def summarize(operation: Operation, cases: Sequence[Case], answers: Sequence[Ans
         output_hash=_hash(_bytes(outcome.got) for outcome in outcomes),
         screened=screened,
         confirmed=len(cases) if screened else 0,
+        normwise=max(each.score if each.normwise is None else each.normwise for each in outcomes),
     )
 
 
@@ -155,6 +158,7 @@ def merged(first: Cell, second: Cell) -> Cell:
         output_hash=hashes[1],
         screened=first.screened + second.screened,
         confirmed=first.confirmed + second.confirmed,
+        normwise=max(cell.score if cell.normwise is None else cell.normwise for cell in (first, second)),
     )
 
 

@@ -54,6 +54,7 @@ class Outcome(NamedTuple):
     scores: dict[str, float]
     # log2 of the forward error of each block.
     errors: np.ndarray | None = None
+    normwise: float | None = None
 
     @property
     def score(self) -> float:

@@ -48,6 +48,7 @@ _CELL = {
     "samples": {"*": int},
     "screened?": int,
     "confirmed?": int,
+    "normwise?": (float, NoneType),
     "worst": dict,
     "points?": [[(float, NoneType)]],
 }

@@ -11,6 +11,8 @@ from gajax_reference import Algebra, Multivector
 SCALAR, NON_NULL = 0, 1
 # In the null basis: the blocks with eo alone and with ei alone.
 ORIGIN, INFINITY = 2, 3
+# log2 of the highest finite score.
+_HIGHEST = 1000
 
 
 @cache
@@ -94,7 +96,8 @@ def worst_ratio(errors: np.ndarray, allowances: np.ndarray) -> float:
     """The largest error per allowance. No error scores 0, even where none is allowed."""
     wrong = errors > -np.inf
     with np.errstate(over="ignore"):
-        return float(np.exp2(errors[wrong] - allowances[wrong]).max(initial=0))
+        ratios = errors[wrong] - allowances[wrong]
+        return float(np.exp2(np.where(ratios < np.inf, np.minimum(ratios, _HIGHEST), ratios)).max(initial=0))
 
 
 def worst_relative(errors: np.ndarray, sizes: np.ndarray, allowances: np.ndarray) -> float:

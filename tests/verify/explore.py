@@ -1,4 +1,7 @@
-"""Let Hypothesis search for high scores. Every find is printed as a line for tests/verify/finds.py."""
+"""Let Hypothesis search for high scores. Every find is shrunk, and printed as a line for finds.py.
+
+Finds are also kept in a database, and the next run tries those first.
+"""
 
 import argparse
 import multiprocessing
@@ -8,67 +11,90 @@ import sys
 import time
 import traceback
 from concurrent.futures import ProcessPoolExecutor
-from itertools import count
+from pathlib import Path
 
 import jax
-from hypothesis import Phase, given, seed, settings
+from hypothesis import Phase, given, settings
+from hypothesis.database import DirectoryBasedExampleDatabase
 
 from gajax.verify._evaluate import forget_compilations
 from gajax.verify._floats import DTYPES
 from gajax.verify._known_misses import known_misses
 from gajax.verify._operations import OPERATIONS
+from gajax.verify._regions import REGIONS
 from gajax.verify._selection import ALL_ALGEBRAS, NAMED_ALGEBRAS, as_algebra, chosen, label
 from gajax.verify._study.workers import default_jobs
 from tests.verify.search import SETTINGS, Subject
 
 # Hypothesis starts to climb halfway through a round.
 EXAMPLES_PER_ROUND = 120
-# A subject is searched for at least this many times as long as it took to compile.
-SEARCH_PER_COMPILATION = 4
+PHASES = [Phase.reuse, Phase.generate, Phase.target, Phase.shrink]
+# Several times what a subject takes to compile.
+LEAST_SECONDS = 20
 
 
-def search(subject, seconds, first_seed):
-    """Per region and check, the worst (score, draw); and the number of examples. Nothing stops at a miss."""
-    regions = [region for region in subject.regions if (*subject, region) not in known_misses()]
-    worst, durations = {}, []
+class Miss(Exception):
+    """Its arguments are a region, a draw, a check and a score."""
 
-    def record(drawn):
-        start = time.monotonic()
+
+def _in_round(subject, regions, options, scores):
+    """The simplest miss that one round of Hypothesis finds, if any."""
+
+    def within_the_bound(drawn):
         try:
             outcome = subject.steered(*drawn)
             score, check = outcome.score, outcome.check
         except Exception as error:
             score, check = float("inf"), traceback.format_exception_only(error)[-1].splitlines()[0][:100]
-        if score > worst.get((drawn[0], check), (-1,))[0]:
-            worst[drawn[0], check] = score, drawn[1]
-        durations.append(time.monotonic() - start)
+        scores.append(score)
+        if score > subject.bound:
+            raise Miss(*drawn, check, score)
 
-    start = time.monotonic()
-    for round_seed in count(first_seed) if regions else ():
-        options = settings(SETTINGS, max_examples=EXAMPLES_PER_ROUND, phases=[Phase.generate, Phase.target])
-        seed(round_seed)(options(given(subject.draws(regions))(record)))()
-        if time.monotonic() - start >= max(seconds, (1 + SEARCH_PER_COMPILATION) * durations[0]):
+    # The database tells tests apart by their source, and this is the same source for every subject.
+    folder = options.database / "-".join(subject)
+    own = settings(
+        SETTINGS,
+        max_examples=EXAMPLES_PER_ROUND,
+        phases=PHASES,
+        database=DirectoryBasedExampleDatabase(folder),
+    )
+    try:
+        own(given(subject.draws(regions))(within_the_bound))()
+    except Miss as miss:
+        return miss.args
+    return None
+
+
+def search(subject, seconds, options):
+    """A shrunk miss for each region that has one, and all scores. A region with a miss is left after it."""
+    wanted = [region for region in subject.regions if region in options.regions and region != "sparse"]
+    regions = [region for region in wanted if (*subject, region) not in known_misses()]
+    misses, scores, start = [], [], time.monotonic()
+    while True:
+        miss = _in_round(subject, regions, options, scores) if regions else None
+        if miss:
+            misses.append(miss)
+            regions.remove(miss[0])
+        elif not regions or time.monotonic() - start >= seconds:
             break
     forget_compilations()
-    return worst, len(durations)
+    return misses, scores
 
 
-def search_all(subjects, seconds, first_seed):
+def search_all(subjects, options):
     """Share the time among the subjects, as far as it goes. Returns (subjects, examples, finds)."""
     jax.config.update("jax_enable_x64", True)
-    deadline, searched, examples, finds = time.monotonic() + seconds, 0, 0, 0
+    deadline, searched, examples, finds = time.monotonic() + options.seconds, 0, 0, 0
     for subject in subjects:
-        worst, tried = search(subject, (deadline - time.monotonic()) / (len(subjects) - searched), first_seed)
-        highest = max((score for score, _ in worst.values()), default=0)
+        share = (deadline - time.monotonic()) / (len(subjects) - searched)
+        misses, scores = search(subject, max(share, min(LEAST_SECONDS, options.seconds)), options)
         lines = [
             f"    {(subject, draw)!r},  # {region}, {check}: {score:.3g}"
-            for (region, check), (score, draw) in worst.items()
-            if score > subject.bound
+            for region, draw, check, score in misses
         ]
-        print(
-            "\n".join([f"# {' '.join(subject)}: {tried} examples, up to {highest:.3g}", *lines]), flush=True
-        )
-        searched, examples, finds = searched + 1, examples + tried, finds + len(lines)
+        head = f"# {' '.join(subject)}: {len(scores)} examples, up to {max(scores, default=0):.3g}"
+        print("\n".join([head, *lines]), flush=True)
+        searched, examples, finds = searched + 1, examples + len(scores), finds + len(lines)
         if time.monotonic() > deadline:
             break
     return searched, examples, finds
@@ -82,7 +108,11 @@ def _options(arguments):
     parser.add_argument("--algebras", nargs="+", help="such as 3,0,1, or all (default: the named ones)")
     parser.add_argument("--ops", nargs="+", default=["all"], choices=["all", *OPERATIONS], metavar="NAME")
     parser.add_argument("--dtypes", nargs="+", default=DTYPES, choices=DTYPES)
-    parser.add_argument("--seed", type=int, default=random.randrange(10**9), help="default: a new one")
+    parser.add_argument("--seed", type=int, default=random.randrange(10**9), help="of the order of subjects")
+    parser.add_argument("--regions", nargs="+", default=REGIONS, choices=REGIONS, metavar="NAME")
+    parser.add_argument(
+        "--database", type=Path, default=Path(".hypothesis/explore"), help="of earlier misses"
+    )
     parser.add_argument("--jobs", type=int, default=default_jobs())
     return parser.parse_args(arguments)
 
@@ -100,7 +130,7 @@ def main(arguments=None):
     # In a new order for each seed, so that short runs add up to cover everything.
     random.Random(options.seed).shuffle(subjects)
     print(f"# seed {options.seed}", flush=True)
-    shares = [(subjects[job :: options.jobs], options.seconds, options.seed) for job in range(options.jobs)]
+    shares = [(subjects[job :: options.jobs], options) for job in range(options.jobs)]
     if options.jobs == 1:
         totals = [search_all(*shares[0])]
     else:

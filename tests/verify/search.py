@@ -33,7 +33,9 @@ class Subject(NamedTuple):
     def draws(self, regions=None):
         """Pairs of a region and a draw from it."""
         family = OPERATIONS[self.operation].family
-        return _draws(family, as_algebra(self.algebra), self.dtype, regions or self.regions)
+        # Each sparse draw would be compiled.
+        usual = [region for region in regions or self.regions if region != "sparse"]
+        return _draws(family, as_algebra(self.algebra), self.dtype, usual)
 
     def outcome(self, draw):
         operation = OPERATIONS[self.operation]

@@ -4,6 +4,7 @@ from hypothesis import find, given, settings
 from hypothesis import strategies as st
 
 import gajax as ga
+from gajax.geometry import cga3d
 from gajax.verify import strategies
 from gajax.verify._regions import REGIONS
 from tests.verify.search import SETTINGS
@@ -39,6 +40,19 @@ def test_a_region_reaches_its_edge_and_comes_close_to_it(region, scalar):
     rotors, patient = region(CL3, dtype="float64"), settings(QUICK, max_examples=500)
     assert distance(find(rotors, lambda rotor: distance(rotor) == 0, settings=patient)) == 0
     assert distance(find(rotors, lambda rotor: 0 < distance(rotor) < 1e-9, settings=patient)) > 0
+
+
+@QUICK
+@given(
+    strategies.generic(cga3d.algebra, dtype="float64") | strategies.lattice(cga3d.algebra, dtype="float64")
+)
+def test_the_rotors_of_the_null_basis_are_rotors(rotor):
+    size = float(np.square(rotor.coeffs).sum())
+    np.testing.assert_allclose((rotor * ~rotor - 1).coeffs, 0, atol=1e-14 * size)
+
+
+def test_a_sparse_element_stores_few_blades():
+    assert len(find(strategies.sparse(CL4), lambda rotor: True, settings=QUICK).blades) == 2
 
 
 def test_every_region_has_a_strategy():

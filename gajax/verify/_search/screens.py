@@ -28,6 +28,8 @@ _HARMLESS = 1.0
 # first few of the others. The rest are marked down, so that they do not crowd out better estimates.
 _SUSPECT, _FIRST_FEW, _MARKDOWN = 4.0, 48, 0.25
 _PROBES = 3
+# The highest rank of an error in one block, unless it is gross: this many times the whole allowance.
+_BLOCK_ALONE, _GROSS = 1e6, 100
 # The rank of a NaN that the screen cannot tell right from wrong. The reference sees a few of them.
 _DOUBTFUL = 2.0
 # A derivative that changes by a quarter within this many roundings is not ranked.
@@ -78,11 +80,16 @@ class Trial:
         return np.where(sizes < float(np.finfo(self.dtype).max) / 64, np.inf, 0)
 
     def ratio(self, error: Batch, allowed: np.ndarray) -> np.ndarray:
-        """The worst block's. What may be a sum of flushed terms counts as no error."""
+        """The worst block's. What may be a sum of flushed terms counts as no error.
+
+        An error that is large beside the whole allowance ranks above any that is large in its block alone.
+        """
         values = error.numbers.high
         values = np.where(abs(values) < len(values) * float(np.finfo(self.dtype).tiny), 0, values)
         errors = block_norms(error.algebra, error.blades, values)
-        ratios = np.where(errors == 0, 0, np.minimum(errors / allowed, np.finfo(float).max))
+        whole = np.minimum(errors.max(axis=0) / allowed.max(axis=0), np.finfo(float).max / _BLOCK_ALONE)
+        ratios = np.where(whole > _GROSS, whole * _BLOCK_ALONE, np.minimum(errors / allowed, _BLOCK_ALONE))
+        ratios = np.where(errors == 0, 0, ratios)
         return np.asarray(np.where(np.isfinite(errors) & np.isfinite(allowed), ratios, np.nan).max(axis=0))
 
     def rank(
