@@ -14,6 +14,7 @@ from jax import Array, lax
 
 from ..._algebra.signature import Blade, swap_sign
 from ..._numerics.derivatives import guarded_sqrt, nonzero
+from ..._numerics.scaling import eps_of
 from ..sparse import Sparse, select
 from .projections import euclidean
 from .structure import space_and_time
@@ -32,7 +33,7 @@ def without_the_boost(x: Sparse, scale: Array, q: Array, quad_bivector: Sparse) 
         fixed = lax.stop_gradient(x)
         transpose = (~fixed).signed(lambda blade: -1 if (blade & sum(times)).bit_count() == 1 else 1)
         cosine, sine, _ = largest_boost(fixed.product(transpose, grades=(2,)))
-        height = guarded_sqrt(jnp.abs(q)) + scale
+        height = jnp.sqrt(lax.stop_gradient(abs(q)) + eps_of(q) * fixed.sum_of_squares())
         boosted, better_q, better = _decomposed(
             _time_rotated(x, times, cosine, -sine), scale, times[0], height
         )

@@ -13,6 +13,7 @@ from ..pairs import quad_square
 from ..sparse import Sparse, select
 from ..status import Domain, flag
 from .cartan import without_the_boost
+from .projections import within
 from .scale import gram_quadvector, is_far_from_rotors, scale_of
 from .structure import has_dual_scale
 
@@ -103,6 +104,8 @@ def take_apart(x: Sparse, *, shortest: bool = False) -> Rotor:
     q, quad_bivector = quad_square(quad), quad.product(bivector, grades=(2,))
     if q is not None and signature.n == 5 and not (signature.null_vectors or signature.is_definite):
         q, quad_bivector = without_the_boost(x, scale, q, quad_bivector)
+    elif q is not None and signature.n == 5 and not signature.is_definite:
+        quad_bivector = within(quad.ideal(), quad_bivector.ideal()) + quad_bivector.non_null()
     status = jnp.where(largest == 0, int(Domain.SINGULAR), status)
     rotor = Rotor(x.parts[SCALAR], bivector, quad, magnitude, scale, scale_noise, q, quad_bivector, status)
     if not shortest:

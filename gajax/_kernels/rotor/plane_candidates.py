@@ -53,8 +53,8 @@ def plane_by_candidates(bivector: Sparse, scalar: Array) -> tuple[Sparse, Array,
     length = jnp.where(replaced, angle, length)
     rest_square = jnp.where(replaced, rest_square, jnp.maximum(found.main_square, found.rest_square))
     tied = (length <= _ROUNDING * eps) | (rest_square + length * length <= _ROUNDING * eps * size)
-    # A bivector that is all noise beside the scalar commutes with any plane.
-    failed = error > math.sqrt(eps)
+    # Rounding leaves no plane of one with huge coefficients. Any plane serves for a B that is all noise.
+    failed = (error > math.sqrt(eps)) | (eps * plane.sum_of_squares() > _VERIFIED)
     status = jnp.maximum(
         flag(tied | (error > _VERIFIED * eps), Domain.NOT_UNIQUE),
         flag(failed & (bivector.largest() > _VERIFIED * eps * scalar), Domain.NO_REAL_VALUE),

@@ -21,7 +21,7 @@ from ..status import Domain, flag
 from .direction import NOISE, near_one
 from .parts import Rotor
 from .plane_products import Plane, PlaneProducts, by_products
-from .projections import across
+from .projections import across, in_plane
 from .structure import has_halves, rotation_planes, space_and_time
 
 
@@ -40,22 +40,40 @@ def beside_translations(
     status = jnp.maximum(status, flag(free, Domain.NOT_UNIQUE))
     # Beside a boost, any angle within the boost's rounding errors serves.
     angle, noise = jnp.maximum(length.scalar, eps * size), NOISE * eps * unit.sum_of_squares()
-    offset = ideal.like({})
-    for translation in (block for nulls, block in blocks(ideal).items() if grade_of(nulls) == 1):
-        shift = across(unit, translation) * -1
+    offset, wedge, per_angle = ideal.like({}), ideal.like({}), 1 / nonzero(angle)
+    for nulls, block in blocks(ideal + rotor.quad.ideal()).items():
+        if grade_of(nulls) > 1:
+            continue
+        translation = block.grade(2)
+        pitch, by_quad = translation ^ unit, jnp.zeros_like(near_cut)
+        if ideal.signature.is_definite:
+            shift = across(unit, translation) * -1
+        else:
+            by_quad = abs(rotor.scalar) * block.largest() < angle * unit.largest() * translation.largest()
+            pitch = select(by_quad, block.grade(4) * jnp.where(by_quad, rotor.scalar * per_angle, 0), pitch)
+            shift = in_plane(unit, translation + pitch.product(unit, grades=(2,)))
         # Over so small an angle, rounding noise would put the centre far enough to spoil the pitch.
-        is_noise = (angle < noise * abs(rotor.scalar)) & (shift.largest() <= noise * translation.largest())
-        offset += shift * jnp.where(is_noise | (angle == 0), 0, 1 / nonzero(angle))
+        is_noise = ~by_quad & (angle < noise * abs(rotor.scalar))
+        is_noise &= shift.largest() <= noise * translation.largest()
         no_centre = (length.scalar == 0) & ~is_noise & (shift.largest() > eps**0.5 * size)
         status = jnp.maximum(status, flag(no_centre, Domain.NO_REAL_VALUE))
-    plane, wedge = _to_second_order(rotor, bivector, unit, offset, angle)
-    return by_products(rotor, plane, status, wedge.ideal() - length)
+        moved = shift * jnp.where(is_noise | (angle == 0), 0, per_angle)
+        offset += moved
+        wedge += select(by_quad, pitch, pitch + (rotation ^ moved)) if len(length.parts) > 1 else pitch
+    plane, higher = _to_second_order(rotor, bivector, unit, offset, angle)
+    products = by_products(rotor, plane, status, wedge + higher - length)
+    if ideal.signature.is_definite:
+        return products
+    # Q·P = -(δ/scalar)·b, which does not cancel in a fast frame.
+    pitch = ideal.keep(offset.parts.__contains__) - offset * length.scalar
+    times_quad = pitch * (-length.scalar / jnp.where(near_cut, rotor.scalar, 1))
+    return products._replace(times_quad=ideal.like(products.times_quad.parts | times_quad.parts))
 
 
 def _to_second_order(
     rotor: Rotor, bivector: Sparse, unit: Sparse, offset: Sparse, angle: Array
 ) -> tuple[Sparse, Sparse]:
-    """P and B∧P. With two null vectors, a term of second order keeps the moved plane simple.
+    """P, and the terms of B∧P with several null vectors. A term of second order keeps a moved plane simple.
 
     It cancels for parallel offsets. A small block of R says so itself, by δ·B∧P = scalar·Q and B = δP + b.
     """
@@ -74,7 +92,7 @@ def _to_second_order(
         if grade_of(nulls) == 2:
             own = (block.grade(2) + known.product(unit, grades=(2,))) * jnp.where(better, per_angle, 0)
             plane = _replaced(better, own, plane)
-    return plane, wedge
+    return plane, wedge.keep(lambda blade: grade_of(blade & wedge.signature.null_vectors) > 1)
 
 
 def _replaced(where: Array, block: Sparse, x: Sparse) -> Sparse:
