@@ -10,6 +10,8 @@ from jax import Array, lax
 from .._algebra.null_basis import NullBasis
 from .._algebra.signature import SCALAR
 from .._algebra.tables import signs_of, square_terms
+from .._numerics.derivatives import with_derivative_of
+from .._numerics.double_word import DoubleWord, compensated_dot
 from .._numerics.elementary import cosh_coefficient, horner, sincos, sinhc_coefficient, taylor
 from .exact import exact_square
 from .pairs import Pair, horner_on_pairs, quad_square, where
@@ -30,7 +32,10 @@ def exp_bivector(bivector: Sparse) -> Sparse:
     if squares >= {1, -1}:
         # Beside a long translation B∧B cancels, and Q² would cancel its rounding errors a second time.
         quad = following(quad.like({b: word.high for b, word in exact_square(bivector, 4).items()}), quad)
-    a, q = _square(bivector), None if quad_square(quad) is None else _square(quad)
+    if isinstance(bivector.signature, NullBasis):
+        a, q = _exact_invariants(bivector, quad)
+    else:
+        a, q = _square(bivector), None if quad_square(quad) is None else _square(quad)
     turned = quad.product(bivector, grades=(2,))
     minor = _minor_eigenvalue(bivector, quad, turned, a, q) if q is not None else None
     cosh, sinhc = study_cosh_sinhc(
@@ -43,14 +48,21 @@ def _signs_of_square(x: Sparse) -> set[int]:
     return signs_of(square_terms(x.signature, tuple(x.parts)))
 
 
+def _exact_invariants(bivector: Sparse, quad: Sparse) -> tuple[Array, Array | None]:
+    """a and q from double words. At a distance d from the origin, the terms of each are d² times their sum."""
+    zero, words = jnp.zeros_like(bivector.largest()), exact_square(bivector, 4)
+    a = exact_square(bivector, 0).get(SCALAR, DoubleWord.of(zero)).high
+    terms = [(k, words[i], words[j].scaled(abs(k))) for k, i, j in square_terms(quad.signature, tuple(words))]
+    q = with_derivative_of(compensated_dot(terms).high, zero + quad.dot(quad)) if terms else None
+    return with_derivative_of(a, zero + bivector.dot(bivector)), q
+
+
 def _square(x: Sparse) -> Array:
     """⟨x²⟩0, with the blades that swap the last positive and the first negative vector taken in pairs.
 
     A translation t∧(e4 + e5) then squares to exactly 0, however long it is.
     """
     signature = x.signature
-    if isinstance(signature, NullBasis):
-        return jnp.zeros_like(x.largest()) + x.dot(x)
     positive, negative = signature.vectors_with_square(1), signature.vectors_with_square(-1)
     swap = (1 << positive.bit_length() - 1 | negative & -negative) if positive and negative else 0
     terms = []
