@@ -21,6 +21,8 @@ from ._calls import Reduction, in_working_dtype
 _MAX_STEPS = 32
 # In √eps. A step leaves an error of about its square, which is then well below eps.
 _LAST_STEP = 1 / 8
+# A boost by γ costs a mean about γ eps. Past this, the steps are noise and can settle anywhere.
+_BOOST_NOISE = 0.002
 
 
 def _imbalance(M: Multivector, R: Multivector, weights: Array) -> Array:
@@ -42,12 +44,15 @@ def _correction(M: Multivector, jacobian: Array, imbalance: Array) -> Multivecto
     return M.algebra.bivector(-jnp.linalg.solve(jacobian, imbalance[..., None])[..., 0])
 
 
+def _metric_part(R: Multivector) -> Array:
+    """The coefficients, with 0 for the blades whose square is 0."""
+    seen = jnp.array([abs(R._layout.signature.square(b)) for b in R._layout.blades], R.dtype)
+    return R.coeffs * seen[(None,) * R.ndim]
+
+
 def _most_central(R: Multivector, weights: Array) -> Multivector:
     """The rotor that the others line up with best, whatever their signs."""
-    c = (
-        R.coeffs
-        * jnp.array([abs(R._layout.signature.square(b)) for b in R._layout.blades], R.dtype)[(None,) * R.ndim]
-    )
+    c = _metric_part(R)
     c = c * binade(abs(c).max(axis=-1, keepdims=True))[1]
     c = c / jnp.linalg.norm(c, axis=-1, keepdims=True)
     outer = c[..., :, None] * c[..., None, :]
@@ -97,6 +102,9 @@ def _mean(R: Multivector, weights: Array, axis: int) -> tuple[Multivector, Array
     M, size = _solve(R, weights / weights.sum(axis=0, keepdims=True))
     # The rounding of large translations and boosts keeps the steps from getting any smaller.
     settled = size <= eps_of(size) ** 0.5 * (abs(R.coeffs).max(axis=-1) / norm(R)).max(axis=0)
+    settled &= (abs(_metric_part(R)).max(axis=-1) * (eps_of(size) / _BOOST_NOISE) ** 0.5 <= norm(R)).all(
+        axis=0
+    )
     return M, jnp.maximum(flag(~(valid & settled), Domain.NO_REAL_VALUE), flag(~finite, Domain.NOT_FINITE))
 
 
@@ -106,7 +114,8 @@ def mean(R: Multivector, weights: Real | None = None, axis: int = 0) -> Call[Mul
 
     It moves with the rotors, ignores their signs, and for two of them is `slerp`. It is unique for rotations
     within 90° of one point; otherwise it is the one found from the most central rotor. `weights` are not
-    negative, and have the length of the axis or the shape of the batch.
+    negative, and have the length of the axis or the shape of the batch. A boost by γ costs γ eps, and the
+    mean is NaN if that leaves less than two digits.
     """
     R = _checks.rotor(R, "mean")
     axis = normalize_axis_index(axis, R.ndim)

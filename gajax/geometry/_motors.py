@@ -9,6 +9,7 @@ from .._kernels import maps, norms, products
 from .._kernels.sparse import Sparse, select
 from .._kernels.status import Domain, flag
 from .._numerics.elementary import sincos
+from .._numerics.scaling import binade
 from ._nearest import nearest_rotor
 from ._projective import element, matrix_blocks, motor, pieces, through, translation
 from ._space import (
@@ -107,6 +108,9 @@ def to_screw(M: Sparse) -> tuple[tuple[Coordinates, Coordinates, Array, Array], 
     axis, _ = norms.unit(
         select(turns, products.undual(plane), select(still, basis_blade(plane, _E3), velocity))
     )
-    foot = select(turns, _foot(products.dual(axis), velocity) / jnp.where(turns, angle, 1), axis.like({}))
+    # The derivative of a quotient squares the divisor, so a tiny angle is scaled first.
+    divisor = jnp.where(turns, angle, 1)
+    scale = binade(divisor)[1]
+    foot = select(turns, _foot(products.dual(axis), velocity) * scale / (divisor * scale), axis.like({}))
     screw = coordinates(foot), coordinates(axis), angle, jnp.asarray(velocity.dot(axis))
     return screw, jnp.maximum(status, flag(~turns, Domain.NOT_UNIQUE))

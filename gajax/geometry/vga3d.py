@@ -16,6 +16,7 @@ from .._inputs import Real, real
 from .._kernels import maps, norms, products
 from .._kernels.sparse import Sparse
 from .._multivector import Multivector
+from .._numerics.elementary import sincos
 from . import _fit, _nearest, _rotors, _space
 from ._calls import Reduction, Refusing, columns, entries
 from ._space import Checked
@@ -102,7 +103,9 @@ def to_rotvec(R: Multivector) -> Call[Array]:
 
 
 def _from_axis_angle(axis: Sequence[Array], angle: Array) -> Checked:
-    return _rotors.from_plane(products.dual(_space.vector(axis)), angle)
+    """Not by way of exp, whose derivative along the axis would cancel at a large angle."""
+    (plane, status), (sine, cosine) = norms.unit(products.dual(_space.vector(axis))), sincos(angle / 2)
+    return plane * -sine + cosine, status
 
 
 @operation

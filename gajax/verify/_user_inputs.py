@@ -12,7 +12,7 @@ from mpmath import mp
 import gajax_reference as ref
 
 from ._build import case_of_sample
-from ._cases import Case, DerivativeTruth, Residuals, Scorer, Standing, Truth
+from ._cases import Case, DerivativeTruth, DomainTruth, Residuals, Scorer, Standing, Truth
 from ._exact_rotor import ExactRotor
 from ._floats import PRECISION, limits, rounded
 from ._operations import OPERATIONS
@@ -225,7 +225,9 @@ def _case(operation: Operation, sample: Sample, origin: str) -> Case:
     if operation.arguments != ("rotor",) or sample.rotor:
         return case_of_sample(operation, sample, operation.truth(sample), REGION, origin)
     target = Truth(standing, residuals=partial(residuals, x, sample.eps) if residuals else None)
-    truth: Scorer = DerivativeTruth(Standing.NOT_DIFFERENTIABLE) if operation.mode else target
+    truth: Scorer = DomainTruth(target) if operation.mode == "domain" else target
+    if operation.differentiates:
+        truth = DerivativeTruth(Standing.NOT_DIFFERENTIABLE)
     return case_of_sample(operation, sample, truth, REGION, origin)
 
 

@@ -208,3 +208,13 @@ def test_a_fit_whose_only_weighted_point_is_at_the_origin(dtype):
     source, weights = normal(16, 10, 3).astype(dtype), np.zeros((COUNT, 10), dtype)
     source[:, 0], weights[:, 0] = 0, 1
     assert_close(ga.norm(vga3d.fit_rotor(source, -source, weights)), 1.0)
+
+
+def test_the_mean_of_boosts_is_right_or_nan():
+    rapidities = unit(normal(17, 3)) * np.linspace(0, 60, COUNT)[:, None]
+    start = ga.exp(sta.algebra.bivector(0.3 * normal(18, 6)))
+    end, middle = (start * sta.boost_from_rapidity(rapidities * share) for share in (1, 0.5))
+    found = ga.mean(ga.stack([start, end]))
+    errors = abs((found - middle).coeffs).max(axis=-1) / abs(middle.coeffs).max(axis=-1)
+    assert (errors[:10] < 1e-5).all()
+    assert not (errors > 0.05).any()

@@ -1,5 +1,6 @@
 """The geometry records: that each function has one, and that they fail what is wrong."""
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
@@ -9,14 +10,14 @@ import gajax_reference as ref
 from gajax import geometry, verify
 from gajax.verify._build import case_of
 from gajax.verify._draws import Draw, Term
-from gajax.verify._evaluate import score
+from gajax.verify._evaluate import outcomes, score
 from gajax.verify._operations import OPERATIONS
 
 EPS = 2.0**-23
 # The record that runs these is named after what it measures. SciPy's objects cannot pass through jit.
 ELSEWHERE = {
     "cga3d": {"center", "radius", "normal", "point_pair_coords"},
-    "vga3d": {"from_scipy", "to_scipy"},
+    "vga3d": {"to_scipy"},
 }
 
 
@@ -66,3 +67,47 @@ def test_a_rotor_of_the_wrong_sign_fails_where_the_sign_is_promised(monkeypatch)
     monkeypatch.setattr(geometry.vga3d, "from_matrix", lambda m: -true(m))
     found = cell("vga3d-from-matrix", "3", "generic", samples=2)
     assert (found.worst["check"], found.score) == ("sign", jnp.inf)
+
+
+def with_derivative(function, change):
+    """`function`, whose derivative is wrong by `change(result, tangent)`."""
+    wrong = jax.custom_jvp(function)
+
+    @wrong.defjvp
+    def _(primals, tangents):
+        result, tangent = jax.jvp(function, primals, tangents)
+        return result, jax.tree.map(change, result, tangent)
+
+    return wrong
+
+
+@pytest.mark.parametrize("mode", ["jvp", "vjp"])
+def test_an_error_of_1000_eps_in_a_derivative_fails(monkeypatch, mode):
+    wrong = with_derivative(geometry.vga3d.to_rotvec, lambda v, dv: dv * (1 + 1000 * EPS))
+    monkeypatch.setattr(geometry.vga3d, "to_rotvec", wrong)
+    found = cell(f"vga3d-to-rotvec-{mode}", "3", "generic")
+    assert found.bound == 32 < found.score < 1100
+
+
+def test_the_sign_of_a_derivative_must_follow_that_of_a_value_whose_sign_is_free(monkeypatch):
+    true = geometry.pga2d.from_matrix
+    monkeypatch.setattr(geometry.pga2d, "from_matrix", lambda m: -true(m))
+    assert cell("pga2d-from-matrix-jvp", "2,0,1", "near-pi").passed
+    monkeypatch.setattr(geometry.pga2d, "from_matrix", with_derivative(true, lambda R, dR: -dR))
+    assert not cell("pga2d-from-matrix-jvp", "2,0,1", "near-pi", samples=1).passed
+
+
+def test_nan_fails_also_where_the_derivative_is_undetermined():
+    identity = ("tiny", (Draw(), 1)), 0
+    case = case_of(OPERATIONS["vga3d-to-axis-angle-jvp"], ref.Algebra(3), "float32", identity)
+    assert case.truth.standing.value == "not_differentiable"
+    assert score(case, np.ones((4, 8))).score == 0
+    assert score(case, np.full((4, 8), np.nan)).score == np.inf
+
+
+def test_the_derivative_of_a_screw_with_a_tiny_angle_is_finite():
+    draw = ("tiny", (Draw((Term("e12", 1e-25), Term("e01", 1e-25))), 1)), 0
+    operation = OPERATIONS["pga3d-to-screw-jvp"]
+    (outcome,) = outcomes(operation, [case_of(operation, ref.Algebra(3, 0, 1), "float32", draw)])
+    assert outcome.case.truth.standing.value == "determined"
+    assert outcome.score < operation.bound

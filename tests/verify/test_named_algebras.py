@@ -20,6 +20,12 @@ HOMES = {
     "cga3d": "4,1",
     "sta": "1,3",
 }
+# Derivatives are slow to compile, and one mechanism makes all their records. So a few stand for them.
+DERIVATIVES = {
+    "3": ["power-vjp", "slerp-jvp", "vga3d-from-matrix-vjp"],
+    "2,0,1": ["apply-vjp", "pga2d-to-matrix-jvp"],
+}
+GROUPS = dict.fromkeys(op.family.group for op in OPERATIONS.values())
 
 
 @pytest.mark.parametrize(("algebra", "dtype"), TURNS)
@@ -28,9 +34,16 @@ def test_the_main_operations(algebra, dtype):
     assert report.passed, report.table()
 
 
-@pytest.mark.parametrize("group", dict.fromkeys(op.family.group for op in OPERATIONS.values()))
+@pytest.mark.parametrize("group", [group for group in GROUPS if not group.endswith("-derivatives")])
 def test_every_operation(group):
     names = [name for name, operation in OPERATIONS.items() if operation.family.group == group]
     report = verify.run(HOMES[group], names, dtypes="float32", samples=3, search=500)
     assert report.passed, report.table()
     assert {cell.operation for cell in report.cells} == set(names)
+
+
+@pytest.mark.parametrize("algebra", DERIVATIVES)
+def test_some_derivatives_of_the_geometry(algebra):
+    report = verify.run(algebra, DERIVATIVES[algebra], dtypes="float32", samples=1)
+    assert report.passed, report.table()
+    assert {cell.operation for cell in report.cells} == set(DERIVATIVES[algebra])

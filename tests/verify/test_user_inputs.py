@@ -6,6 +6,7 @@ import pytest
 
 import gajax as ga
 from gajax import verify
+from gajax.geometry import cga3d, vga3d
 from gajax.verify._selection import UsageError, as_algebra
 from gajax.verify._user_inputs import fitting
 
@@ -80,3 +81,11 @@ def test_the_noise_in_a_large_boost_does_not_excuse_a_wrong_logarithm():
         assert not verify.audit(
             lambda R: jnp.zeros(6, R.dtype), "log", "1,3", **options | {"inputs": row}
         ).passed
+
+
+def test_rotors_in_the_null_basis():
+    motors = cga3d.motor(vga3d.from_rotvec(MOTORS[:, 4:7]), MOTORS[:, 1:4])
+    rows = np.array(motors.coeffs).round(4)
+    assert "log" in accepted(rows, cga3d.algebra)
+    with pytest.raises(UsageError, match=r"row 0 .* not a rotor"):
+        accepted(2 * rows, cga3d.algebra)

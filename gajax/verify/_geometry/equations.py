@@ -54,6 +54,18 @@ def stays_on_the_path(start: ref.Multivector, end: ref.Multivector, t: Any, roto
     return _unit(rotor) | {"commutes": (step * whole, whole * step)}
 
 
+def is_balanced(*values: Any) -> Pairs:
+    """Of rotors, their weights and their mean. Each side has some of the terms, and so their allowance."""
+    *rotors, weights, mean = values
+    first, *others = (ref.log(~mean * x, True) * w for x, w in zip(rotors, weights, strict=True))
+    return _unit(mean) | {"balance": (first, -sum(others, first * 0))}
+
+
+def passes_by(*values: Any) -> Pairs:
+    """A spline with a step of half a turn may go either way round, and still gives rotors."""
+    return _unit(values[-3])
+
+
 def comes_back(forward: Callable[..., ref.Multivector], rotor: ref.Multivector, *answer: Any) -> Pairs:
     return {"round trip": (_aligned(forward(*answer), rotor), rotor)}
 

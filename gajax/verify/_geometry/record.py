@@ -19,7 +19,7 @@ from .._regions import Family, Region
 from .._score import Spread
 from .sensitivity import allowances, along_scene, quotients
 from .sources import Source
-from .truth import Equations, GeometryTruth, Sign, judged
+from .truth import Equations, GeometryTruth, Sign, aligned, judged
 from .values import Flat, as_tuple, joined, spread_of
 
 # The group of the records that need no model.
@@ -55,18 +55,28 @@ class Function:
     def _outputs(self, inputs: Sequence[Any], outputs: Any) -> list[Flat]:
         """The margin is one more output, so that it gets an allowance."""
         values = as_tuple(outputs)
-        margin = self.margin(*inputs, *values) if self.margin else 1
-        return [Flat.of(value, dense=True) for value in (*values, margin)]
+        return [Flat.of(value, dense=True) for value in (*values, self._margin(inputs, values))]
+
+    def _margin(self, inputs: Sequence[Any], outputs: Sequence[Any]) -> Any:
+        return self.margin(*inputs, *outputs) if self.margin else 1
+
+    def _partner(self, count: int) -> int:
+        """Which of this many outputs changes its sign with the first."""
+        return 0
+
+    def _allowed(
+        self, sample: Sample, outputs: list[Flat], columns: Any, spread: Spread
+    ) -> np.ndarray | None:
+        """None if rounding can carry the input across a cut."""
+        allowed = allowances(outputs, columns, spread, limits(sample.dtype).eps)
+        noise = -TRUSTED_BITS // 2 if sample.has_pi else -np.inf
+        return None if outputs[-1].norms().max() <= max(allowed[-1].max(), noise) else allowed[:-1]
 
     def _judged(
         self, sample: Sample, inputs: list[Flat], outputs: list[Flat], columns: Any, spread: Spread
     ) -> GeometryTruth:
-        allowed = allowances(outputs, columns, spread, limits(sample.dtype).eps)
-        noise = -TRUSTED_BITS // 2 if sample.has_pi else -np.inf
-        near_cut = outputs[-1].norms().max() <= max(allowed[-1].max(), noise)
-        return judged(
-            sample.dtype, inputs, outputs[:-1], None if near_cut else allowed[:-1], self.equations, self.sign
-        )
+        allowed = self._allowed(sample, outputs, columns, spread)
+        return judged(sample.dtype, inputs, outputs[:-1], allowed, self.equations, self.sign)
 
     def _unfound(self, sample: Sample, inputs: list[Flat], outputs: list[Flat]) -> GeometryTruth:
         """Every draw has an answer. If the reference cannot name one, the equations decide."""
@@ -82,7 +92,10 @@ class Function:
         spread = spread_of(inputs)
 
         def evaluate(*values: Any) -> list[Flat]:
-            return self._outputs(values, self.function(*values))
+            found = self._outputs(values, self.function(*values))
+            # At a half turn the reference's choice of sign jumps, and that is no sensitivity.
+            free = outputs and self.sign != "fixed"
+            return aligned(found, outputs, self._partner(len(found) - 1)) if free else found
 
         try:
             outputs = evaluate(*(flat.value for flat in inputs))
@@ -102,6 +115,11 @@ class Scene(Function):
 
     def inputs(self, parameters: Sequence[Any]) -> tuple[Any, ...]:
         return as_tuple(self.function(*parameters)[0])
+
+    def _sensitivity(
+        self, parameters: list[Flat], inputs: list[Flat], columns: list[list[Any]], least: float
+    ) -> tuple[list[Any], Spread]:
+        return along_scene(inputs, columns, least)
 
     def __call__(self, sample: Sample) -> GeometryTruth:
         free = [Flat.of(x) for x in sample.parameters if not isinstance(x, int)]
@@ -126,7 +144,7 @@ class Scene(Function):
                 columns = quotients(
                     lambda *x: joined(evaluate(*x)), free, joined(base), np.maximum(sizes, least)
                 )
-            jacobian = along_scene(inputs, columns, smallest - eps)
+            jacobian = self._sensitivity(free, inputs, columns, smallest - eps)
         except ref.NoRealValue:
             return self._unfound(sample, inputs, outputs)
         return self._judged(
@@ -134,14 +152,14 @@ class Scene(Function):
         )
 
 
-class _OnManifold(Scene):
+class OnManifold(Scene):
     def inputs(self, parameters: Sequence[Any]) -> tuple[Any, ...]:
         return tuple(parameters)
 
 
 def on_manifold(function: Callable[..., Any], **options: Any) -> Scene:
     """For a function that extends smoothly to the rounded inputs, but need not be computed that way there."""
-    return _OnManifold(lambda *x: (x, function(*x)), **options)
+    return OnManifold(lambda *x: (x, function(*x)), **options)
 
 
 def _denoised(flat: Flat) -> Flat:
@@ -157,7 +175,11 @@ def _input_flats(truth: Function, parameters: Sequence[Any], has_pi: bool) -> li
 def _sample(truth: Function, source: Source, algebra: ref.Algebra, draw: Any, dtype: str) -> Sample:
     region, item = draw
     parameters = as_tuple(truth.given(*as_tuple(source.exact(algebra, dtype, item))))
-    flats = _input_flats(truth, parameters, has_pi := region in _REGIONS_WITH_PI)
+    return sample_of(truth, parameters, dtype, region in _REGIONS_WITH_PI)
+
+
+def sample_of(truth: Function, parameters: tuple[Any, ...], dtype: str, has_pi: bool) -> Sample:
+    flats = _input_flats(truth, parameters, has_pi)
     floats = tuple(round_numbers(flat.numbers, dtype) for flat in flats)
     return Sample(dtype, floats, tuple(flat.layout for flat in flats), parameters, has_pi)
 

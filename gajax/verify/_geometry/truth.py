@@ -30,6 +30,8 @@ class GeometryTruth:
     allowed: np.ndarray | None
     equations: Equations | None
     sign: Sign = "fixed"
+    # An output that changes its sign with the first, as its derivative does.
+    partner: int = 0
 
     def blocks(self) -> tuple[np.ndarray, np.ndarray]:
         return pooled(np.array([output.norms() for output in self.outputs])), np.asarray(self.allowed)
@@ -37,6 +39,8 @@ class GeometryTruth:
     def verdict(self, algebra: ref.Algebra, dtype: str, got: np.ndarray) -> Verdict:
         if not np.isfinite(got).all():
             return Verdict({"finite": 0.0 if self.standing is Standing.OVERFLOW else np.inf})
+        if self.allowed is None and self.equations is None:
+            return Verdict({})
         pairs = zip(self.outputs, got.tolist(), strict=True)
         answers = [exact.holding(row[: len(exact.numbers)]) for exact, row in pairs]
         scores, errors = {}, None
@@ -53,10 +57,15 @@ class GeometryTruth:
         return Verdict(scores, errors)
 
     def _forward_errors(self, answers: Sequence[Flat], dtype: str) -> np.ndarray:
-        first, *others = answers
-        if self.sign != "fixed" and mp.fdot(first.numbers, self.outputs[0].numbers) < 0:
-            first = first.holding([-number for number in first.numbers])
-        return np.array([_errors(*pair, dtype) for pair in zip([first, *others], self.outputs, strict=True)])
+        answers = answers if self.sign == "fixed" else aligned(answers, self.outputs, self.partner)
+        return np.array([_errors(*pair, dtype) for pair in zip(answers, self.outputs, strict=True)])
+
+
+def aligned(outputs: Sequence[Flat], like: Sequence[Flat], partner: int = 0) -> list[Flat]:
+    """With the first output, and its partner, negated if that brings the first nearer to its like."""
+    if mp.fdot(outputs[0].numbers, like[0].numbers) >= 0:
+        return list(outputs)
+    return [x.holding([-c for c in x.numbers]) if i in (0, partner) else x for i, x in enumerate(outputs)]
 
 
 def judged(

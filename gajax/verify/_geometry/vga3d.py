@@ -5,14 +5,28 @@ from functools import partial
 from typing import Any
 
 import jax.numpy as jnp
+from jax.scipy.spatial.transform import Rotation
 from mpmath import mp
 
 import gajax_reference as ref
 from gajax_reference.geometry import vga3d as exact
 
+from .._choices import Choices
 from . import equations
 from .record import Function, Model, Scene
-from .sources import ANGLE, DISTANCE, SCALE, SIGN, TURNS, bivector, direction, logarithm, numbers, rotor
+from .sources import (
+    ANGLE,
+    DISTANCE,
+    SCALE,
+    SIGN,
+    TURNS,
+    Source,
+    bivector,
+    direction,
+    logarithm,
+    numbers,
+    rotor,
+)
 from .values import as_tuple
 
 _MODEL = Model("vga3d", exact.algebra)
@@ -20,6 +34,8 @@ ROTATION = bivector(exact.algebra).map(rotor)
 # Of a fit: enough that they are seldom near one plane.
 POINTS = 6
 WEIGHTS = numbers(POINTS, 0.1, 2)
+# In eps: a singular value that rounding the matrix cannot make negative.
+_CLEARLY_POSITIVE = 16
 
 
 def quaternions(w: Any, xyz: Any) -> list[tuple[Any, bool]]:
@@ -70,6 +86,23 @@ def _skewed(r: ref.Multivector, noise: Any, size: Any) -> Any:
     return exact.to_matrix(r) + mp.matrix([list(noise[i : i + 3]) for i in (0, 3, 6)]) * size
 
 
+def _singular_values(algebra: ref.Algebra, choices: Choices, region: str) -> tuple[float, ...]:
+    return 1.0, *(choices.log_uniform(_CLEARLY_POSITIVE * choices.eps, 1) for _ in range(2))
+
+
+_SINGULAR_VALUES = Source(_singular_values)
+
+
+def _stretched(r: ref.Multivector, axes: ref.Multivector, values: Any) -> Any:
+    frame = exact.to_matrix(axes)
+    return exact.to_matrix(r) * frame * mp.diag(values) * frame.T
+
+
+def _from_scipy(w: Any, xyz: Any) -> Any:
+    """JAX's class of that name, which can be traced."""
+    return _MODEL.function("from_scipy")(Rotation(jnp.concatenate([xyz, w[None]])))
+
+
 def _correspondences(r: ref.Multivector, source: Any, noise: Any, size: Any, scale: Any, weights: Any) -> Any:
     return source * scale, (source * exact.to_matrix(r).T + noise * size) * scale, weights
 
@@ -85,6 +118,12 @@ RECORDS = [
         SCALE,
         implementation=_from_quaternion,
     ),
+    _MODEL.record(
+        "from_scipy",
+        Function(lambda w, xyz: ref.unit(exact.from_quaternion(w, xyz)), given=exact.to_quaternion),
+        ROTATION,
+        implementation=_from_scipy,
+    ),
     _MODEL.record("to_quaternion", twice(exact.to_quaternion), ROTATION, implementation=_to_quaternion),
     _MODEL.record(
         "from_matrix",
@@ -92,6 +131,13 @@ RECORDS = [
         ROTATION.only(*TURNS),
         numbers(9, -0.1, 0.1),
         DISTANCE,
+    ),
+    _MODEL.record(
+        "from_matrix_stretched",
+        Function(exact.from_matrix, sign="positive", given=_stretched),
+        *(ROTATION.only(*TURNS), ROTATION.only("generic"), _SINGULAR_VALUES),
+        implementation=_MODEL.function("from_matrix"),
+        thinning=2,
     ),
     _MODEL.record("to_matrix", Function(exact.to_matrix, given=lambda r, scale: r * scale), ROTATION, SCALE),
     _MODEL.record("from_rotvec", exact.from_rotvec, bivector().map(exact.rotvec)),
