@@ -127,6 +127,7 @@ def log(R: Multivector, shortest: bool = False) -> Call[Multivector]:
 
     `shortest` takes whichever of ±R is nearer to 1. What stores only grades 0 and 4 is read as a number
     and keeps its scale: the logarithm of the scalar 2 is 0.693, and that of -1 is a bivector.
+    An even element that is far from every multiple of a rotor gives NaN, with `Domain.NOT_A_ROTOR`.
     """
     return Fallible(maps.log, _checks.rotor(R, "log"), shortest=bool(shortest))
 
@@ -135,7 +136,8 @@ def log(R: Multivector, shortest: bool = False) -> Call[Multivector]:
 def sqrt(R: Multivector, shortest: bool = False) -> Call[Multivector]:
     """The principal square root of a rotor, of a multiple of one, or of a stored scalar or Study number.
 
-    `shortest` takes whichever of ±R is nearer to 1.
+    `shortest` takes whichever of ±R is nearer to 1. In 3D PGA every even element has its true root.
+    Elsewhere, one that is far from all of these gives NaN, with `Domain.NOT_A_ROTOR`.
     """
     return Fallible(maps.sqrt, _checks.rotor(R, "sqrt"), shortest=bool(shortest))
 

@@ -1,4 +1,10 @@
-"""Unit directions of values that may be zero, or null to within their rounding errors."""
+"""Unit directions of values that may be zero, or null to within their rounding errors.
+
+Without boosts, a direction is x over its length, after scaling against underflow, and only 0 has none. With
+boosts the square of x is a difference, so noise can give it either sign. Where it is not clearly of the
+wanted sign, x is replaced by a value within its noise: by 0 if all of x is noise, and otherwise by x plus a
+little of a known unit. That is backward stable. If neither is within the noise, x has no direction.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -13,11 +19,11 @@ from ..exact import exact_square
 from ..sparse import Scalar, Sparse, select
 from ..status import Domain, flag
 
-# A value this many eps below its reference is noise, whatever its square.
+# A value within this many eps of the size that it is judged against is noise, whatever its square.
 NOISE = 4
 # So is one that a few products can have left, if it has no unit direction at all.
 _ACCUMULATED_NOISE = 64
-# A null value this many eps above its reference' noise is truly null, and has no unit direction.
+# A null value of this many eps of its reference is no accident of rounding, and has no unit direction.
 _SURELY_NULL = 1024
 
 

@@ -16,11 +16,14 @@ from .direction import direction, near_one, one_hot
 from .maps import sqrt
 from .parts import Rotor, take_apart
 from .plane import invariants_of
+from .projections import euclidean
 from .split import Parts, scaled_for_split, split_scaled
-from .structure import has_double_boosts, is_hyperbolic_five_space
+from .structure import has_double_boosts, is_hyperbolic_five_space, rotation_planes
 
 # A factor's squared norm is negative beyond doubt at this many eps of its size. It is then no rotor.
 _NORM_NOISE = 64
+# Factors whose norms or product are off by this many eps of their terms are not merely inaccurate.
+_NOT_A_FACTOR = 64
 # A simple part with coefficients this many times its magnitude is near null.
 _FAST_FRAME = 3
 
@@ -84,8 +87,24 @@ def _factors(rotor: Rotor) -> tuple[Parts, Array]:
     by_second = sizes[1] * jnp.maximum(larger, abs(scalar) * scale) < sizes[0] * smaller
     # Beside two large boosts either is noise, and any value within that serves.
     weight = jnp.where(by_second, scalar**2 * scale**2 / nonzero(smaller), larger)
-    weight = jnp.sqrt(nonzero(jnp.maximum(weight, abs(scalar) * scale)))
-    return ((first + scalar) / weight, (second + scalar) * (weight / nonzero(scalar))), status
+    least = jnp.where(by_second & (2 * smaller > sizes[1]), 0, abs(scalar) * scale)
+    weight = jnp.sqrt(nonzero(jnp.maximum(weight, least)))
+    factors = (first + scalar) / weight, (second + scalar) * (weight / nonzero(scalar))
+    if has_double_boosts(first.signature):
+        status = jnp.maximum(status, flag(_are_no_factors(rotor, *factors), Domain.NO_REAL_VALUE))
+    return factors, status
+
+
+def _are_no_factors(rotor: Rotor, first: Sparse, second: Sparse) -> Array:
+    """Near a bivector that has no split, the formula can give what is not unit, or has another product."""
+    first, second, limit = first.non_null(), second.non_null(), _NOT_A_FACTOR * eps_of(rotor.scale)
+    whole = (rotor.bivector + rotor.quad + rotor.scalar).non_null()
+    sizes = first.sum_of_squares(), second.sum_of_squares()
+    wrong = (first * second - whole).sum_of_squares() > limit * limit * sizes[0] * sizes[1]
+    wrong |= jnp.abs(first.gram().scalar - 1) > limit * sizes[0]
+    wrong |= jnp.abs(second.gram().scalar - rotor.scale**2) > limit * (sizes[1] + rotor.scale_noise)
+    # Beside two large boosts the norms are lost in the noise, and tell nothing.
+    return wrong & (rotor.scalar**2 * math.sqrt(eps_of(rotor.scale)) < rotor.scale**2)
 
 
 def _beside_translations(rotor: Rotor, first: Sparse, second: Sparse) -> Parts:
@@ -129,11 +148,25 @@ def factor_odd(x: Sparse) -> tuple[Parts, Array]:
 
     axes = [x.like({mirror: zero + 1}) for mirror in mirrors]
     seed = within(one_hot(signature, mirrors, [sign * axis.dot(within(axis)) for axis in axes]))
+    if has_double_boosts(signature):
+        # No axis need project to a vector of the right sign. One orthogonal to a definite plane has it.
+        for plane in rotation_planes(signature):
+            other = x.like({plane: zero + 1}).product(blade, "left")
+            merits = (sign * v.dot(v) / nonzero(zero + v.sum_of_squares()) for v in (other, seed))
+            seed = select(half_turn & (next(merits) > next(merits)), other, seed)
     seed = lax.stop_gradient(seed / jnp.maximum(guarded_sqrt(sign * seed.dot(seed)), eps))
     size = lax.stop_gradient(jnp.asarray(x.non_null().largest()))
     # What the projection leaves of a vector that is all noise is not within the blade.
     faint = half_turn & (vector.non_null().largest() <= eps * size) & (signature.n > 3)
-    mirror, _, status = direction(select(faint, x.like({}), within(vector)), seed, sign=sign, reference=size)
+    if signature.n > 3 and not (signature.is_definite or signature.null_vectors):
+        # The metric's projection cancels in a fast frame, and the shortest way into the blade does not.
+        flat = euclidean(blade)
+        shortest = euclidean(vector).product(flat, "left").product(flat, grades=(1,))
+        per_volume = jnp.where(half_turn, -1 / jnp.where(half_turn, flat.sum_of_squares(), 1), 0)
+        vector = select(half_turn, x.like((shortest * per_volume).parts), vector)
+    else:
+        vector = within(vector)
+    mirror, _, status = direction(select(faint, x.like({}), vector), seed, sign=sign, reference=size)
     # The mirror is parallel to the vector, so their outer product would be noise alone.
     rotor = mirror.product(x, "left") * sign
     wrong = (mirror ^ blade).largest() > math.sqrt(eps) * mirror.largest() * x.largest()

@@ -1,9 +1,17 @@
 """log, sqrt and power of a rotor. They share one choice of regime, and differ in three short formulas each.
 
-With C = ⟨R⟩0 + ⟨R⟩4, whose eigenvalues are cos(θ1 ± θ2):
-- away from the cut, each is ⟨R⟩2 times a function of C, plus another function of C;
-- if the eigenvalues are far apart, R is two simple rotors, one in each half of its 4-space;
-- if both are near the cut, R = (-R)·exp(πP) for a unit plane P that commutes with R.
+The mathematics is that of De Keninck and Roelfs (2022), without their split into simple parts. The scalar and
+quadvector part C = ⟨R⟩0 + ⟨R⟩4 has the eigenvalues cos(θ1 ± θ2), and the cut is where one of them is -1.
+
+1. Off the cut, each map is ⟨R⟩2 times a function of C, plus another function of C. Those functions are smooth
+   there, so equal angles and null bivectors need no care.
+2. If one eigenvalue is near the cut and the other far from it, R is two simple rotors, one in each half of
+   its 4-space (`halves.py`). The gap between the eigenvalues keeps that 4-space well determined.
+3. If both are near the cut, R = (-R)·exp(πP) for a unit plane P that commutes with R (`plane.py`), and -R is
+   off the cut.
+
+The tests for 2 and 3 overlap, and 3 is tried first. So neither a tie nor rounding leaves a rotor near the cut
+to the formulas of 1.
 """
 
 import math
@@ -29,8 +37,8 @@ from .plane_products import PlaneProducts
 from .simple import NEAR_CUT_COSINE, Simple, as_simple
 from .structure import has_double_boosts, has_halves
 
-# Half the distance between the eigenvalues of C, from which on they count as far apart. An eigenvalue below
-# -1/2 that is nearer to the other has a negative partner, so both are then near the cut or above -3/4.
+# Half the gap between the eigenvalues of C, from which on they are far apart. A rotor with a smaller gap and
+# an eigenvalue below -3/4 has an angle beyond 2π/3, which is the test for both being near the cut.
 _APART = 0.25
 
 

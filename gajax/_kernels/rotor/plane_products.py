@@ -1,4 +1,4 @@
-"""What every route to the unit plane of a rotor returns, and the derivative of that plane."""
+"""The unit plane P of a rotor near the cut, with the products that a root needs, and its derivative."""
 
 from typing import NamedTuple
 

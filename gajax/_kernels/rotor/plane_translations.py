@@ -2,8 +2,14 @@
 
 Let that part of the bivector be δ·P0 + b0, and t∧n the terms with one null vector n. The part of t within P0
 moves the centre of the rotation, by itself over δ. The part of t outside P0 is the pitch of the screw, and
-stays out of P. Two commutators with P0 separate them, so that each is in its subspace to within its own
-rounding. With no rotation at all, P0 is chosen orthogonal to t.
+stays out of P. On the cut δ is noise, so the two parts must be separated to within their own rounding:
+
+- Without boosts, two commutators with P0 give the part within it.
+- With boosts, P0 can have large coefficients, and the commutators cancel. So the pitch comes first, from t∧P0
+  or from the quadvector, whichever has the smaller error. What is left of t is moved into P0 by the shortest
+  way. The parts then add up to t, and P is simple, whatever the error in the pitch.
+
+Where the rotor leaves P0 free, it is chosen orthogonal to t, which needs no offset.
 """
 
 from collections.abc import Callable
@@ -13,8 +19,8 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from ..._algebra.signature import grade_of
-from ..._numerics.derivatives import nonzero
-from ..._numerics.scaling import eps_of
+from ..._numerics.derivatives import nonzero, reciprocal_of
+from ..._numerics.scaling import eps_of, tiny_of
 from ..balance import blocks
 from ..sparse import Sparse, following, select
 from ..status import Domain, flag
@@ -22,7 +28,7 @@ from .direction import NOISE, near_one
 from .parts import Rotor
 from .plane_products import Plane, PlaneProducts, by_products
 from .projections import across, in_plane
-from .structure import has_halves, rotation_planes, space_and_time
+from .structure import has_halves, quads_are_null, rotation_planes, space_and_time
 
 
 def beside_translations(
@@ -39,27 +45,15 @@ def beside_translations(
     length = select(free, -rotation.product(unit, grades=(0, 4)), length)
     status = jnp.maximum(status, flag(free, Domain.NOT_UNIQUE))
     # Beside a boost, any angle within the boost's rounding errors serves.
-    angle, noise = jnp.maximum(length.scalar, eps * size), NOISE * eps * unit.sum_of_squares()
-    offset, wedge, per_angle = ideal.like({}), ideal.like({}), 1 / nonzero(angle)
-    for nulls, block in blocks(ideal + rotor.quad.ideal()).items():
-        if grade_of(nulls) > 1:
-            continue
-        translation = block.grade(2)
-        pitch, by_quad = translation ^ unit, jnp.zeros_like(near_cut)
-        if ideal.signature.is_definite:
-            shift = across(unit, translation) * -1
-        else:
-            by_quad = abs(rotor.scalar) * block.largest() < angle * unit.largest() * translation.largest()
-            pitch = select(by_quad, block.grade(4) * jnp.where(by_quad, rotor.scalar * per_angle, 0), pitch)
-            shift = in_plane(unit, translation + pitch.product(unit, grades=(2,)))
-        # Over so small an angle, rounding noise would put the centre far enough to spoil the pitch.
-        is_noise = ~by_quad & (angle < noise * abs(rotor.scalar))
-        is_noise &= shift.largest() <= noise * translation.largest()
-        no_centre = (length.scalar == 0) & ~is_noise & (shift.largest() > eps**0.5 * size)
-        status = jnp.maximum(status, flag(no_centre, Domain.NO_REAL_VALUE))
-        moved = shift * jnp.where(is_noise | (angle == 0), 0, per_angle)
-        offset += moved
-        wedge += select(by_quad, pitch, pitch + (rotation ^ moved)) if len(length.parts) > 1 else pitch
+    angle = jnp.maximum(length.scalar, eps * size)
+    offset, wedge = ideal.like({}), ideal.like({})
+    for block in (x for nulls, x in blocks(ideal + rotor.quad.ideal()).items() if grade_of(nulls) == 1):
+        moved, pitch, shift = _offset_and_pitch(block, rotation, unit, angle, rotor.scalar)
+        offset, wedge = offset + moved, wedge + pitch
+        # With no angle at all, a shift that is more than a trace has no centre to come from.
+        status = jnp.maximum(
+            status, flag((length.scalar == 0) & (shift > eps**0.5 * size), Domain.NO_REAL_VALUE)
+        )
     plane, higher = _to_second_order(rotor, bivector, unit, offset, angle)
     products = by_products(rotor, plane, status, wedge + higher - length)
     if ideal.signature.is_definite:
@@ -70,6 +64,32 @@ def beside_translations(
     return products._replace(times_quad=ideal.like(products.times_quad.parts | times_quad.parts))
 
 
+def _offset_and_pitch(
+    block: Sparse, rotation: Sparse, unit: Sparse, angle: Array, scalar: Array
+) -> tuple[Sparse, Sparse, Array]:
+    """From the terms of R with one null vector: those of P, those of B∧P, and the size of t within P0."""
+    translation, eps, per_angle = block.grade(2), eps_of(angle), reciprocal_of(nonzero(angle))
+    pitch, by_quad = translation ^ unit, jnp.zeros(angle.shape, bool)
+    if block.signature.is_definite:
+        shift = across(unit, translation) * -1
+    else:
+        # δ·B∧P = scalar·Q.
+        by_quad = abs(scalar) * block.largest() < angle * unit.largest() * translation.largest()
+        pitch = select(by_quad, block.grade(4) * jnp.where(by_quad, scalar * per_angle, 0), pitch)
+        shift = in_plane(unit, translation + pitch.product(unit, grades=(2,)))
+    # Over so small an angle, rounding noise would put the centre far enough to spoil the pitch.
+    noise = NOISE * eps * unit.sum_of_squares()
+    is_noise = ~by_quad & (angle < noise * abs(scalar)) & (shift.largest() <= noise * translation.largest())
+    # The derivative is still that of the true offset, unless t/δ² is near overflow.
+    smooth = (angle > 0) & (translation.largest() * per_angle * tiny_of(angle) < angle * eps)
+    offset = following(
+        shift * jnp.where(is_noise | (angle == 0), 0, per_angle), shift * jnp.where(smooth, per_angle, 0)
+    )
+    if not quads_are_null(block.signature):
+        pitch = select(by_quad, pitch, pitch + (rotation ^ offset))
+    return offset, pitch, jnp.where(is_noise, 0, shift.largest())
+
+
 def _to_second_order(
     rotor: Rotor, bivector: Sparse, unit: Sparse, offset: Sparse, angle: Array
 ) -> tuple[Sparse, Sparse]:
@@ -78,7 +98,7 @@ def _to_second_order(
     It cancels for parallel offsets. A small block of R says so itself, by δ·B∧P = scalar·Q and B = δP + b.
     """
     plane = unit + offset + (offset ^ offset).product(unit, grades=(2,)) * 0.5
-    wedge, per_angle = bivector ^ plane, 1 / nonzero(angle)
+    wedge, per_angle = bivector ^ plane, reciprocal_of(nonzero(angle))
     offsets = {nulls: block.largest() for nulls, block in blocks(offset).items()}
     for nulls, block in blocks(bivector + rotor.quad).items():
         if grade_of(nulls) < 2:

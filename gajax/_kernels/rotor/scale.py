@@ -80,7 +80,7 @@ def scale_of(x: Sparse, unit: Array) -> Scale:
     is_unit = (distance <= _UNIT_DEADBAND * noise) | drifted
     found = jnp.sqrt(jnp.maximum(measured, noise / 4))
     value = jnp.where(is_unit, unit, found)
-    smooth = jnp.where(is_unit & (size > _SMOOTH_SCALE_LIMIT * one), unit, found)
+    smooth = jnp.where(is_unit & (noise > _SMOOTH_SCALE_LIMIT * eps * one), unit, found)
     doubt = jnp.maximum(_UNIT_DEADBAND * noise, jnp.where(maybe_unit | drifted, distance, 0))
     status = jnp.maximum(
         flag(doubt > _SCALE_DOUBT * value * value, Domain.NOT_UNIQUE),

@@ -14,6 +14,9 @@ from .structure import has_double_boosts, is_hyperbolic_five_space
 from .tridiagonal import RotorInvariants, Tridiagonal
 
 Parts = tuple[Sparse, Sparse]
+# A bivector with complex parts may get real ones, if a change of this many eps of its length gives it those.
+# Rounding changes it by at most 0.5.
+_REAL_WITHIN = 0.95
 
 
 def scaled_for_split(bivector: Sparse) -> tuple[Sparse, Array, Array]:
@@ -73,6 +76,8 @@ def split_scaled(
         found = split_formula(fixed, better)
         found = _made_real(fixed, found) if lenient else found
         (first, second), status = ordered(fixed, found, better.valid if better else False)
+        if has_double_boosts(bivector.signature) and not lenient:
+            status = jnp.maximum(status, flag(_surely_complex(fixed, found), Domain.NO_REAL_VALUE))
     offset = _smooth_offset(bivector, 1)
     return (following(first, bivector * 0.5 - offset), following(second, bivector * 0.5 + offset)), status
 
@@ -96,6 +101,14 @@ def ordered(bivector: Sparse, found: Formula, trusted: Array | bool = False) -> 
     # A null or zero bivector is its own second part.
     turns = found.main_square < 0
     return (select(turns, main, rest), select(turns, rest, main)), jnp.where(distinct, 0, status)
+
+
+def _surely_complex(bivector: Sparse, found: Formula) -> Array:
+    """Whether no bivector within rounding has real parts. The gradient of gap² is four times `difference`."""
+    terms = jnp.sqrt(bivector.non_null().sum_of_squares()) * jnp.sqrt(
+        found.difference.non_null().sum_of_squares()
+    )
+    return (found.gap < 0) & (found.gap * found.gap > _REAL_WITHIN * eps_of(found.gap) * 4 * terms)
 
 
 def _made_real(bivector: Sparse, found: Formula) -> Formula:

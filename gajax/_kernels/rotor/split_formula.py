@@ -57,13 +57,13 @@ def split_formula(bivector: Sparse, square_from: Square | None = None) -> Formul
         a = DoubleWord.of(scalar).where(valid, a)
         quad = {blade: DoubleWord.of(given.parts[blade]).where(valid, word) for blade, word in quad.items()}
     q = _product(signature, quad, None, 0).get(SCALAR, nothing)
-    turned = _product(signature, quad, words, 2)
+    quad_bivector = _product(signature, quad, words, 2)
 
     def combination(factor: DoubleWord, share: float) -> Words:
         """factor · B - share · Q·B."""
         result = {}
         for blade, word in words.items():
-            term = turned.get(blade, nothing).scaled(-share)
+            term = quad_bivector.get(blade, nothing).scaled(-share)
             total = factor.times(word).plus(term)
             result[blade] = nothing.where(abs(total.high) <= noise * abs(term.high), total)
         return result

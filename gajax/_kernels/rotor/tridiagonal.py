@@ -1,6 +1,6 @@
-"""A backward-stable split in five dimensions, four of which are definite: Cl(5), Cl(4,1), Cl(4,0,1), ....
+"""A backward-stable split in five dimensions, four of which are definite: Cl(5), Cl(4,1) and their mirrors.
 
-A rotation of the definite space brings a bivector to four coefficients, as a ladder of vectors
+A rotation of the definite space brings a bivector's matrix to tridiagonal form, with four coefficients,
     B = f∧(T·e + U·e3) + α·e3∧e1 + w·e1∧e2,
 where e is the fifth basis vector. B maps the plane of f and e1 to the rest and back, so one Jacobi
 rotation finds a vector y of each simple part, which is then y∧(y·B). No difference of nearly equal
@@ -26,7 +26,8 @@ from ..status import Domain, flag
 Vector = Sequence[Array]
 # The pairs of axes of a 4D bivector. The dual swaps the first three with the last three.
 _PAIRS = ((0, 1), (0, 2), (0, 3), (2, 3), (3, 1), (1, 2))
-# α is taken for 0 within this many eps of the bivector: the error of the rotation that finds it.
+# α is taken for 0 within this many eps of the bivector: the error of the rotation that finds it, and that
+# of a computed rotor. Dropping it must stay within the bound of 8.
 _DEFLATION = 5
 
 
@@ -153,7 +154,7 @@ class Tridiagonal:
         tangent = 2 * coupling / nonzero(jnp.where(top_first, difference + spread, difference - spread))
         cosine = 1 / jnp.sqrt(1 + tangent * tangent)
         sine = tangent * cosine
-        upper, lower = self._middle_rungs(cosine, sine)
+        upper, lower = self._along_e3(cosine, sine)
         both = (
             (cosine, sine, upper, -self.top - tangent * coupling),
             (-sine, cosine, lower, tangent * coupling - bottom),
@@ -164,7 +165,7 @@ class Tridiagonal:
         )
         return first, second
 
-    def _middle_rungs(self, cosine: Array, sine: Array) -> tuple[Array, Array]:
+    def _along_e3(self, cosine: Array, sine: Array) -> tuple[Array, Array]:
         """The e3 components of y·B. The smaller may cancel; then the parts' orthogonality gives it."""
         upper, lower = cosine * self.u - sine * self.alpha, -sine * self.u - cosine * self.alpha
         outer = self.t * self.t
@@ -176,13 +177,13 @@ class Tridiagonal:
             cancels & upper_larger, smaller, lower
         )
 
-    def _part(self, on_f: Array, on_e1: Array, rung: Array, square: Array) -> Part:
+    def _part(self, on_f: Array, on_e1: Array, on_e3: Array, square: Array) -> Part:
         """y∧(y·B) for y = on_f·f + on_e1·e1, back in the algebra's own basis."""
         four, fifth = _axes(self.signature)
         f, *others = self.frame
         y = _mix((on_f, *(on_e1 * x for x in _cross(self.e2, self.e3))), self.frame)
-        along = _mix(_mix((on_f * rung, on_f * on_e1 * self.w), (self.e3, self.e2)), others)
-        across = _mix(_mix((on_e1 * on_e1 * self.w, -on_e1 * rung), (self.e3, self.e2)), others)
+        along = _mix(_mix((on_f * on_e3, on_f * on_e1 * self.w), (self.e3, self.e2)), others)
+        across = _mix(_mix((on_e1 * on_e1 * self.w, -on_e1 * on_e3), (self.e3, self.e2)), others)
         parts = {v | fifth: _signed(v, fifth, x * (on_f * self.t)) for v, x in zip(four, y, strict=True)}
         for (i, j), (k, l) in zip(_PAIRS, _PAIRS[3:] + _PAIRS[:3], strict=True):
             value = (f[i] * along[j] - f[j] * along[i]) + (f[k] * across[l] - f[l] * across[k])
@@ -201,10 +202,11 @@ class Tridiagonal:
         return Sparse(self.signature, parts | {sum(four): self.u * self.w})
 
     def deflated(self) -> tuple[Tridiagonal, Array]:
-        """A ladder within rounding whose first part is a rotation, and whether that is one of many.
+        """A form within rounding whose first part is a rotation, and whether that is one of many.
 
         Beside a null part, the least α moves the rotation's centre far away, where rounding the plane
-        would cost more than rounding the rotor does. So an α that is noise is dropped.
+        would cost more than rounding the rotor does. So an α that is noise is dropped, as in the deflation of
+        the QR algorithm.
         """
         eps = eps_of(self.t)
         limit = _DEFLATION * eps * self.noise
@@ -219,5 +221,5 @@ class Tridiagonal:
         on_cut = loose & (
             (abs(self.top - self.w**2) <= top_noise) | ((abs(self.w) <= eps**2) & (top <= eps**4))
         )
-        ladder = replace(self, alpha=jnp.where(loose, 0, self.alpha), top=top, w=w)
-        return ladder, flag(on_cut, Domain.NOT_UNIQUE)
+        form = replace(self, alpha=jnp.where(loose, 0, self.alpha), top=top, w=w)
+        return form, flag(on_cut, Domain.NOT_UNIQUE)
