@@ -51,7 +51,8 @@ def _ideals(signature: Signature, blades: Blades) -> list[_Ideal]:
     plain = [blade for blade in blades if not blade & signature.block_vectors]
     generators: list[Blade] = []
     group = {SCALAR}
-    for u in plain:
+    # A system of order 2 is small enough, and halving it would round a small scalar away beside u.
+    for u in plain if len(blades) > 2 else ():
         commutes = all(swap_sign(u, v) == swap_sign(v, u) for v in group)
         if signature.square(u) == 1 and commutes and u not in group:
             generators, group = [*generators, u], group | {v ^ u for v in group}

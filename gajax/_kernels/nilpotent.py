@@ -72,7 +72,8 @@ def _series(signature: Signature, blades: Blades, x: Array, y: Array) -> Array:
     # Two words keep the blocks of the sum consistent with each other where they cancel.
     terms = reduce(DoubleWord.times, columns, DoubleWord.of(jnp.asarray(weights, x.dtype)))
     series = multiply(terms.total().high, core)
-    return jnp.where(_solves(signature, blades, x, series), series, y)
+    # Around a scalar, the series has nothing that could cancel.
+    return series if non_null.sum() == 1 else jnp.where(_solves(signature, blades, x, series), series, y)
 
 
 @cache

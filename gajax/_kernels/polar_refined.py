@@ -25,6 +25,8 @@ from .stacked import Blades, product, products_of, stack, unstack
 _MOST_PASSES = 24
 # A bound on the error of a double-word sum of products, in units of eps² times its terms.
 _NOISE = 8
+# In eps of the product of the factors' lengths. The bound of the score allows more than twice this.
+_MOST_RESIDUAL = 24
 # Null vectors are scaled up by this, so that a block of R far below that of X keeps its low words.
 _LIFT = 2.0**12
 
@@ -55,9 +57,15 @@ class _Algebra:
         self.blades, self.gram_blades = _span(signature, blades)
         self._gram = product(signature, self.blades, None, self.gram_blades, "reversed")
         self._across = product(signature, self.blades, self.blades, self.gram_blades, "reversed")
+        self.planes = product(signature, self.blades, self.blades, signature.blades(2), "reversed")
+        self.planes_non_null = np.array(signature.blades(2)) & signature.null_vectors == 0
         self.acting = product(signature, self.gram_blades, self.blades, self.blades)
         self.non_null, self.gram_non_null = (
             np.array(blades) & signature.null_vectors == 0 for blades in (self.blades, self.gram_blades)
+        )
+        self.one_null, self.gram_one_null = (
+            np.bitwise_count(np.array(blades) & signature.null_vectors) == 1
+            for blades in (self.blades, self.gram_blades)
         )
         self.scalar, self.gram_scalar = (
             np.array(blades) == SCALAR for blades in (self.blades, self.gram_blades)
@@ -150,6 +158,32 @@ def _passes(algebra: _Algebra, start: Array, wanted: Array) -> tuple[_Pass, Arra
     return lax.while_loop(lambda state: ~state[1], refine, (jnp.int32(0), ~wanted, given, no))[2:]
 
 
+def _checked(algebra: _Algebra, x: Array, found: _Pass) -> _Pass:
+    """Past a condition number of 1/eps the passes can fail, so R ~R = ±1 and ⟨X ~R⟩2 = 0 are tested.
+
+    If X ~X is then only rounding noise, X is a multiple of a large boost, and any multiple whose own noise
+    hides a 1 is a polar factor. Otherwise no root was found.
+    """
+    eps, rotor = eps_of(x), found.rotor.high
+    own, length = _length(x, algebra.non_null), _length(rotor, algebra.non_null)
+    grams = (algebra.gram(DoubleWord.of(z)).high for z in (x, rotor))
+    gram, miss = next(grams), next(grams) - jnp.where(algebra.gram_scalar, found.sign, 0)
+    holds = _length(miss, algebra.gram_non_null) <= _MOST_RESIDUAL * eps * length**2
+    holds &= _length(algebra.planes(x, rotor), algebra.planes_non_null) <= _MOST_RESIDUAL * eps * own * length
+    is_boost = _length(gram, algebra.gram_non_null) <= _MOST_RESIDUAL * eps * own**2
+    is_boost &= _length(gram, algebra.gram_one_null) <= _MOST_RESIDUAL * eps * own * _length(
+        x, algebra.one_null
+    )
+    scale = own * eps**0.5
+    boost = found._replace(
+        factor=jnp.where(algebra.gram_scalar, scale, 0),
+        rotor=DoubleWord.of(x / scale),
+        sign=jnp.ones_like(scale),
+        no_root=found.no_root | ~is_boost,
+    )
+    return jax.tree.map(partial(jnp.where, holds), found, boost)
+
+
 def refined_polar(x: Sparse, wanted: Array) -> tuple[Sparse, Sparse, Array, Array]:
     """For one balanced element: S, R, the sign of R ~R, and whether neither of ±X ~X has a real root."""
     algebra = _Algebra(x.signature, tuple(x.parts))
@@ -160,8 +194,10 @@ def refined_polar(x: Sparse, wanted: Array) -> tuple[Sparse, Sparse, Array, Arra
     )
     last, final = _passes(algebra, start * lift, wanted)
     factor = jnp.where(final, last.factor, algebra.quotient(start * lift, last.rotor) * last.sign)
+    last = last._replace(factor=factor)
+    last = last if x.signature.is_definite else _checked(algebra, start * lift, last)
     return (
-        unstack(x.signature, algebra.gram_blades, factor / gram_lift),
+        unstack(x.signature, algebra.gram_blades, last.factor / gram_lift),
         unstack(x.signature, algebra.blades, last.rotor.high / lift),
         last.sign,
         last.no_root,

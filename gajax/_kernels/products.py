@@ -195,4 +195,11 @@ def apply_versor(V: Sparse, x: Sparse) -> Sparse:
     shapes = [jnp.shape(next(iter(value.parts.values()), 0)) for value in (V, x)]
     one_each = shapes[0] == jnp.broadcast_shapes(*shapes)
     by_products = one_each and V.signature.n == 4 and not V.signature.null_vectors
-    return with_grades((_sandwich_by_products if by_products else sandwich)(V, x), grades_of(x))
+    action = _sandwich_by_products if by_products else sandwich
+    if V.signature.is_definite or not V.parts:
+        return with_grades(action(V, x), grades_of(x))
+    # The square of a large boost can overflow where its action does not.
+    size = jnp.asarray(V.largest())
+    reach = 2.0 ** (jnp.finfo(size.dtype).maxexp // 2 - 4)
+    shrink, grow = (jnp.where(size > reach, factor, jnp.ones_like(size)) for factor in (1 / reach, reach))
+    return with_grades(action(V * shrink, x) * grow * grow, grades_of(x))

@@ -175,6 +175,8 @@ def sparse_terms(grades: Grades, algebra: Algebra, choices: Choices) -> Terms:
         names = blades(algebra, (len(choices.fixed().pick(names)) - 1,))
     else:
         names = few_blades(choices, names)
+    # A scalar alone does not say of which grade a root of a negative number may be.
+    names = blades(algebra, grades)[:2] if names == ["e"] else names
     points = _lattice_points(choices, names)
     return choices.pick((_graded(algebra, choices, names, 3), points, points + _noise(choices, names)))
 
