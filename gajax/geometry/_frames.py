@@ -111,13 +111,10 @@ def _by_reflections(e: Sequence[Sparse], f: Sequence[Sparse]) -> Checked:
 
 
 def _slid(R: Sparse, e: Sequence[Sparse], f: Sequence[Sparse]) -> Sparse:
-    """R followed by the translation that it lacks: the rounding of far planes has moved the near ones."""
-    images = [products.sandwich(R, v) for v in e]
-    pairs, _ = _orthonormal(
-        [(v.non_null(), v.non_null() + (w - v).ideal()) for v, w in zip(images, f, strict=True)]
-    )
-    shift = reduce(Sparse.__add__, ((b.ideal() ^ a) * (jnp.sign(a.dot(a)) / 2) for a, b in pairs))
-    return R + shift * R
+    """R after the translation that it lacks: the rounding of far planes has moved the near ones."""
+    gaps = [(w - products.sandwich(R, v)).ideal() for v, w in zip(e, f, strict=True)]
+    pairs, _ = _orthonormal([(v.non_null(), v.non_null() + gap) for v, gap in zip(e, gaps, strict=True)])
+    return R + R * reduce(Sparse.__add__, ((b.ideal() ^ a) * (jnp.sign(a.dot(a)) / 2) for a, b in pairs))
 
 
 def _misses(R: Sparse, e: Sparse, f: Sparse) -> Array:
@@ -136,7 +133,9 @@ def _from_frames(*vectors: Sparse) -> Checked:
     if not R.signature.is_definite:
         R = refitted(R, e, f)
     elif R.signature.null_vectors:
-        R, _ = maps.normalize(_slid(R, e, f))  # the mirrors' offsets can cancel
+        # In one loop: several could round a tie between pivots each in its own way.
+        R = fused(_slid, R, e, f, always=True)
+        R, _ = maps.normalize(R)  # the mirrors' offsets can cancel
     missed = reduce(jnp.logical_or, map(partial(_misses, R), e, f))
     return with_positive_scalar(R), jnp.maximum(status, flag(missed, Domain.NO_REAL_VALUE))
 

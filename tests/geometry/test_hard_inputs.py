@@ -196,6 +196,14 @@ def test_frames_of_nearly_parallel_planes_keep_their_offsets(dtype):
     assert_close(ga.rotor_from_frames(e, f)[:, None] >> e, f, eps=32)
 
 
+@both_precisions
+def test_frames_of_lines_whose_normals_are_equally_long(dtype):
+    e = pga2d.line(np.array([[2.0, -1], [-1, 2]]), np.array([0.5, -2]))
+    f = pga2d.motor(np.arctan2(*np.random.default_rng(19).integers(-4, 5, (2, COUNT))), [1, 3])[:, None] >> e
+    e, f = (pga2d.algebra.vector(np.asarray(x.coeffs, dtype)) for x in (e, f))
+    assert_close(ga.rotor_from_frames(e, f)[:, None] >> e, f, eps=64)
+
+
 def test_a_frame_that_is_no_moved_copy_is_refused():
     V = ga.Algebra(3)
     e = V.vector(np.eye(3))
