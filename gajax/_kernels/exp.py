@@ -49,7 +49,7 @@ def _signs_of_square(x: Sparse) -> set[int]:
 
 
 def _exact_invariants(bivector: Sparse, quad: Sparse) -> tuple[Array, Array | None]:
-    """a and q from double words. At a distance d from the origin, the terms of each are d² times their sum."""
+    """a and q from double words. At a distance d from the origin, their terms are d² times larger."""
     zero, words = jnp.zeros_like(bivector.largest()), exact_square(bivector, 4)
     a = exact_square(bivector, 0).get(SCALAR, DoubleWord.of(zero)).high
     terms = [(k, words[i], words[j].scaled(abs(k))) for k, i, j in square_terms(quad.signature, tuple(words))]
