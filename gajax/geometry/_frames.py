@@ -93,6 +93,13 @@ def _orthonormal(pairs: list[Pair]) -> tuple[list[Pair], Array]:
     return done, status
 
 
+def _slid(R: Sparse, e: Sequence[Sparse], f: Sequence[Sparse]) -> Sparse:
+    """R after the translation that it lacks: the rounding of far planes has moved the near ones."""
+    gaps = [(w - products.sandwich(R, v)).ideal() for v, w in zip(e, f, strict=True)]
+    pairs, _ = _orthonormal([(v.non_null(), v.non_null() + gap) for v, gap in zip(e, gaps, strict=True)])
+    return R + R * reduce(Sparse.__add__, ((b.ideal() ^ a) * (jnp.sign(a.dot(a)) / 2) for a, b in pairs))
+
+
 def _by_reflections(e: Sequence[Sparse], f: Sequence[Sparse]) -> Checked:
     """Two reflections put each vector in its place, and never in a mirror that is short."""
     pairs, status = _orthonormal(list(zip(e, f, strict=True)))
@@ -107,14 +114,9 @@ def _by_reflections(e: Sequence[Sparse], f: Sequence[Sparse]) -> Checked:
             R = select(acute, b * sign, last) * mirror * R
             orientation *= jnp.where(acute, 1, sign * jnp.sign(last.dot(last)))
     status = jnp.maximum(status, flag(~acute | (orientation < 0), Domain.NO_REAL_VALUE))
+    if R.signature.null_vectors and R.signature.is_definite:
+        R = _slid(R, e, f)
     return products.with_grades(R, maps.EVEN), status
-
-
-def _slid(R: Sparse, e: Sequence[Sparse], f: Sequence[Sparse]) -> Sparse:
-    """R after the translation that it lacks: the rounding of far planes has moved the near ones."""
-    gaps = [(w - products.sandwich(R, v)).ideal() for v, w in zip(e, f, strict=True)]
-    pairs, _ = _orthonormal([(v.non_null(), v.non_null() + gap) for v, gap in zip(e, gaps, strict=True)])
-    return R + R * reduce(Sparse.__add__, ((b.ideal() ^ a) * (jnp.sign(a.dot(a)) / 2) for a, b in pairs))
 
 
 def _misses(R: Sparse, e: Sparse, f: Sparse) -> Array:
@@ -133,8 +135,6 @@ def _from_frames(*vectors: Sparse) -> Checked:
     if not R.signature.is_definite:
         R = refitted(R, e, f)
     elif R.signature.null_vectors:
-        # In one loop: several could round a tie between pivots each in its own way.
-        R = fused(_slid, R, e, f, always=True)
         R, _ = maps.normalize(R)  # the mirrors' offsets can cancel
     missed = reduce(jnp.logical_or, map(partial(_misses, R), e, f))
     return with_positive_scalar(R), jnp.maximum(status, flag(missed, Domain.NO_REAL_VALUE))

@@ -202,6 +202,7 @@ def test_frames_of_lines_whose_normals_are_equally_long(dtype):
     f = pga2d.motor(np.arctan2(*np.random.default_rng(19).integers(-4, 5, (2, COUNT))), [1, 3])[:, None] >> e
     e, f = (pga2d.algebra.vector(np.asarray(x.coeffs, dtype)) for x in (e, f))
     assert_close(ga.rotor_from_frames(e, f)[:, None] >> e, f, eps=64)
+    assert codes(ga.rotor_from_frames, e, f) == {FINE}
 
 
 def test_a_frame_that_is_no_moved_copy_is_refused():
