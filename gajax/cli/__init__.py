@@ -14,6 +14,14 @@ from ._common import printable
 __all__ = ["main"]
 
 _PASSED, _FAILED, _BAD_USAGE, _INTERRUPTED = 0, 1, 2, 130
+# An abbreviation keeps its meaning, though a later option starts alike.
+_EARLIER_OPTIONS = {"verify": ("--inputs", "--jobs", "--dtypes", "--regions", "--seed", "--batched")}
+
+
+def spelled_out(command: str, word: str) -> str:
+    name, *value = word.partition("=")
+    fitting = [option for option in _EARLIER_OPTIONS.get(command, ()) if option.startswith(name)]
+    return "".join([*fitting, *value]) if len(fitting) == 1 else word
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -24,7 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for command in (_verify, _report, _compare, _replay):
         command.parser(commands).set_defaults(run=command.run)
     words = list(sys.argv[1:] if arguments is None else arguments)
-    options = parser.parse_args(list(map(_verify.spelled_out, words)) if words[:1] == ["verify"] else words)
+    options = parser.parse_args([spelled_out(words[0], word) for word in words])
     try:
         return _PASSED if options.run(options) else _FAILED
     except (UsageError, OSError) as error:

@@ -32,21 +32,7 @@ from gajax.verify._study.store import remove
 from . import _means
 from ._common import Impl, add_backend, add_names, printable, split
 
-# Their abbreviations keep their meaning, though later options start alike.
-_FIRST_OPTIONS = ("--inputs", "--jobs", "--dtypes", "--regions")
-_EARLIER_ABBREVIATIONS = {
-    "--se": "--seed",
-    "--bat": "--batched",
-    "--batc": "--batched",
-    "--batch": "--batched",
-}
 _OF_AN_AUDIT = ("blades", "takes", "returns", "batched")
-
-
-def spelled_out(word: str) -> str:
-    name, *value = word.partition("=")
-    fitting = [option for option in _FIRST_OPTIONS if option.startswith(name)]
-    return "".join([fitting[0] if len(fitting) == 1 else _EARLIER_ABBREVIATIONS.get(name, name), *value])
 
 
 def parser(commands: Any) -> argparse.ArgumentParser:
