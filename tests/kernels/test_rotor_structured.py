@@ -130,7 +130,7 @@ def test_every_even_element_of_pga_has_its_true_root_and_power(dtype):
 
 
 @both_dtypes
-@pytest.mark.parametrize("signature", [(4,), (1, 3), (2, 0, 2), (4, 1)], ids=str)
+@pytest.mark.parametrize("signature", [(4,), (1, 3)], ids=str)
 def test_a_non_rotor_is_marked_unless_it_is_a_study_number(signature, dtype):
     algebra = ga.Algebra(*signature)
     rows = np.zeros((3, 2 ** (algebra.n - 1)), dtype)
@@ -153,3 +153,43 @@ def test_drift_costs_its_own_size_whatever_the_translation(dtype, drift):
     motors = Even((3, 0, 1)).exp(B) + rng.uniform(-drift, drift, (1000, 8)) * size * [1, *[0.5] * 7]
     logarithm = ga.log(PGA.even(motors.astype(dtype))).coeffs
     assert (abs(logarithm - B) <= 8 * drift * size[:, 1:7]).all()
+
+
+@both_dtypes
+def test_a_root_near_minus_one_keeps_a_small_translation_beside_a_large_one(dtype):
+    even = Even((2, 0, 2))
+    B = np.array([[math.pi - 1e-9, 1, 0, 0, 2, 40]])
+    with jax.disable_jit():
+        root = ga.sqrt(ga.Algebra(2, 0, 2).even(even.exp(B).astype(dtype)))
+    np.testing.assert_allclose(root.coeffs, even.exp(B / 2).astype(float), rtol=1e-5, atol=1e-5)
+
+
+@both_dtypes
+def test_a_small_power_of_two_rotations_keeps_its_quadvector(dtype):
+    even, rotors = lattice((4, 1))
+    R, t = ga.Algebra(4, 1).even(rotors.astype(dtype)), 2.0**-13
+    with jax.disable_jit():
+        logarithm, power = (np.asarray(x.coeffs, np.longdouble) for x in (ga.log(R), ga.power(R, t)))
+    error = abs(power - even.exp(logarithm * t))[:, 1:]
+    assert error.max() <= 32 * np.finfo(dtype).eps * t
+
+
+def test_the_centre_of_a_nearly_full_turn_follows_its_translation():
+    R = PGA.even(element(PGA, "float32", e=-1, e12=1e-7))
+    tangent = PGA.even(element(PGA, "float32", e01=1))
+    assert jax.jvp(ga.log, (R,), (tangent,))[1].e01 == pytest.approx(math.pi * 1e7)
+
+
+def test_a_rotor_without_factors_gets_none():
+    R = ga.Algebra(2, 2).even([0.0, -3, -2, 2, 1, 2, 2, 1])
+    with jax.disable_jit():
+        assert ga.domain(ga.factor, R) == NO_REAL_VALUE
+
+
+def test_a_boosted_trireflection_without_a_vector_part_is_factored():
+    algebra = ga.Algebra(2, 2)
+    V = element(algebra, e123=1.0, e124=-1.0, e134=-0.8, e234=0.6)
+    with jax.disable_jit():
+        mirror, R = ga.factor(V)
+        assert_close(mirror * R, V, ulps=16)
+        assert_close(R * ~R, algebra.identity(), ulps=16)

@@ -103,6 +103,8 @@ def _are_no_factors(rotor: Rotor, first: Sparse, second: Sparse) -> Array:
     wrong = (first * second - whole).sum_of_squares() > limit * limit * sizes[0] * sizes[1]
     wrong |= jnp.abs(first.gram().scalar - 1) > limit * sizes[0]
     wrong |= jnp.abs(second.gram().scalar - rotor.scale**2) > limit * (sizes[1] + rotor.scale_noise)
+    # A factor beyond 1/eps passes those tests with any product at all.
+    wrong |= eps_of(rotor.scale) ** 2 * sizes[0] > whole.sum_of_squares() / rotor.scale**2
     # Beside two large boosts the norms are lost in the noise, and tell nothing.
     return wrong & (rotor.scalar**2 * math.sqrt(eps_of(rotor.scale)) < rotor.scale**2)
 

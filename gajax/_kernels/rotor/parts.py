@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import jax.numpy as jnp
 from jax import Array, lax
 
-from ..._algebra.signature import SCALAR
+from ..._algebra.signature import SCALAR, grade_of
 from ..._numerics.scaling import binade
 from ..pairs import quad_square
 from ..sparse import Sparse, select
@@ -108,7 +108,25 @@ def take_apart(x: Sparse, *, shortest: bool = False) -> Rotor:
         quad_bivector = within(quad.ideal(), quad_bivector.ideal()) + quad_bivector.non_null()
     status = jnp.where(largest == 0, int(Domain.SINGULAR), status)
     rotor = Rotor(x.parts[SCALAR], bivector, quad, magnitude, scale, scale_noise, q, quad_bivector, status)
+    if signature.n == 5 and grade_of(signature.null_vectors) == 2 and not signature.is_definite:
+        rotor = replace(rotor, quad_bivector=_beside_a_null_rotation(rotor))
     if not shortest:
         return rotor
     tied = flag(rotor.scalar == 0, Domain.NOT_UNIQUE)
     return replace(rotor.negated(rotor.scalar < 0), status=jnp.maximum(status, tied))
+
+
+def _beside_a_null_rotation(rotor: Rotor) -> Sparse:
+    """Q·B with two null vectors. Its term with both holds the square of B's non-null part, which cancels.
+
+    With scalar·Q = B∧B/2, that square is a factor by itself, and the rotor knows it better. The product
+    of the two translations then cancels instead, so they must be the smaller term.
+    """
+    both, bivector = rotor.quad.signature.null_vectors, rotor.bivector
+    better = rotor.bivector_cancels & (2 * abs(rotor.scalar) > rotor.scale)
+    translations = bivector.ideal().keep(lambda blade: blade != both)
+    better &= translations.largest() ** 2 < rotor.quad.keep(lambda blade: blade & both == both).largest() / 4
+    term = (translations ^ translations).product(bivector.non_null(), grades=(2,)).parts[both] * 0.5
+    term = (term + bivector.parts[both] * rotor.identity_square) / jnp.where(better, rotor.scalar, 1)
+    parts = rotor.quad_bivector.parts
+    return bivector.like(parts | {both: jnp.where(better, term, parts[both])})

@@ -22,17 +22,23 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from ..._algebra.signature import SCALAR, grade_of
+from ..._numerics.derivatives import guarded_sqrt, nonzero, reciprocal_of
 from ..._numerics.scaling import binade, eps_of
 from ..sparse import Sparse, following, select
 from ..status import Domain, flag
 from .direction import NOISE, KnownSquare, direction, near_one
 from .halves import plane_of_halves
 from .parts import Rotor
-from .plane_candidates import plane_by_candidates
+from .plane_candidates import is_verified, plane_by_candidates
 from .plane_products import Plane, PlaneProducts, by_products, with_plane_derivative
 from .plane_translations import beside_translations
 from .structure import has_definite_four_space, has_halves, rotation_planes
 from .tridiagonal import RotorInvariants, Tridiagonal
+
+# A bivector this many times the scalar has lost a digit of its square.
+_FAST_FRAME = 4
+# A squared angle of this many times its noise has two digits, and so belongs to a rotation.
+_RESOLVED = 128
 
 
 def rotation_plane(rotor: Rotor, near_cut: Array) -> PlaneProducts:
@@ -50,9 +56,34 @@ def rotation_plane(rotor: Rotor, near_cut: Array) -> PlaneProducts:
         return beside_translations(rotor, bivector, near_cut, partial(method, rotor, seed))
     bivector, power, reciprocal = near_one(bivector)
     if has_definite_four_space(signature):
-        return _by_tridiagonal_form(rotor, bivector, power, invariants_of(rotor, reciprocal, near_cut))
+        return _by_tridiagonal_form(
+            rotor, near_cut, bivector, power, invariants_of(rotor, reciprocal, near_cut)
+        )
     *found, status = plane_by_candidates(*lax.stop_gradient((bivector, abs(rotor.scalar) * reciprocal)))
-    return by_products(rotor, with_plane_derivative(bivector, *found, _smoothness(status, power)), status)
+    plane = with_plane_derivative(bivector, *found, _smoothness(status, power))
+    fast, by_formula = _in_a_fast_frame(rotor, near_cut)
+    fast &= is_verified(*lax.stop_gradient((by_formula, bivector)))
+    return by_products(rotor, select(fast, by_formula, plane), jnp.where(fast, 0, status))
+
+
+def _in_a_fast_frame(rotor: Rotor, near_cut: Array) -> tuple[Array, Sparse]:
+    """Where B is far larger than the scalar, and there P by the closed formula of the split.
+
+    B's own square cancels in such a frame. So the parts' squares λ come from the rotor's invariants, and
+    δ·P = (λ1·B - scalar·Q·B)/(λ1 - λ2). That serves if λ1 = -δ² stands above the noise, and apart from λ2.
+    """
+    assert rotor.q is not None
+    fast = near_cut & (rotor.bivector.largest() > _FAST_FRAME * abs(rotor.scalar))
+    per_scalar = jnp.where(fast, reciprocal_of(jnp.where(fast, rotor.scalar, 1)), 0)
+    total, product = (x * per_scalar * per_scalar for x in (rotor.identity_square, rotor.q))
+    gap = guarded_sqrt(total * total - 4 * product)
+    square = jnp.where(total < 0, (total - gap) * 0.5, 2 * product / nonzero(total + gap))
+    # The error of Q² reaches λ1 divided by the gap.
+    noise = rotor.scale_noise + rotor.quad.largest() * rotor.size / nonzero(gap)
+    noise = eps_of(gap) * (1 + noise * per_scalar * per_scalar)
+    fast &= (-square > _RESOLVED * noise) & (gap > -square / 4)
+    part = (rotor.bivector * square - rotor.quad_bivector * per_scalar) * per_scalar
+    return fast, part * jnp.where(fast, 1 / jnp.where(fast, gap * guarded_sqrt(-square), 1), 0)
 
 
 def _smoothness(status: Array, like: Array) -> Array:
@@ -105,7 +136,7 @@ def _by_root(rotor: Rotor, seed: Sparse, bivector: Sparse, is_own: Array) -> Pla
 
 
 def _by_tridiagonal_form(
-    rotor: Rotor, bivector: Sparse, power: Array, known: RotorInvariants
+    rotor: Rotor, near_cut: Array, bivector: Sparse, power: Array, known: RotorInvariants
 ) -> PlaneProducts:
     """`bivector` is the rotor's over `power`."""
     form, status = Tridiagonal.of(*lax.stop_gradient((bivector, known))).deflated()
@@ -114,9 +145,11 @@ def _by_tridiagonal_form(
     plane = with_plane_derivative(
         bivector, first.bivector * (1 / length), length, second.square, _smoothness(status, length)
     )
-    plain = by_products(rotor, plane, status)
     if bivector.signature.is_definite:
-        return plain
+        return by_products(rotor, plane, status)
+    # The commutators of that derivative cancel in a fast frame.
+    plane = following(plane, select(*_in_a_fast_frame(rotor, near_cut), plane))
+    plain = by_products(rotor, plane, status)
     # B = δP + b, and Q = B∧B/(2s) = (δ/s)·P∧b.
     wedge, delta = form.half_wedge() * (power / length), length * power
     share = delta / jnp.where(rotor.scalar < 0, rotor.scalar, -1)

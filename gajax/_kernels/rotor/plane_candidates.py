@@ -65,6 +65,12 @@ def plane_by_candidates(bivector: Sparse, scalar: Array) -> tuple[Sparse, Array,
     return plane, length, rest_square, status
 
 
+def is_verified(plane: Sparse, bivector: Sparse) -> Array:
+    """Whether a plane from elsewhere is unit, simple and commutes with B, to within rounding."""
+    error = _residual(plane, bivector)
+    return error <= 2 * _ROUNDING * eps_of(error)
+
+
 def _residual(plane: Sparse, bivector: Sparse) -> Array:
     """Relative to the terms of each product."""
     size = jnp.maximum(plane.sum_of_squares(), 1)
