@@ -13,7 +13,7 @@ from ..pairs import quad_square
 from ..sparse import Sparse, select
 from ..status import Domain, flag
 from .cartan import without_the_boost
-from .projections import within
+from .projections import euclidean, within
 from .scale import gram_quadvector, is_far_from_rotors, scale_of
 from .structure import has_dual_scale
 
@@ -104,19 +104,31 @@ def take_apart(x: Sparse, *, shortest: bool = False) -> Rotor:
     q, quad_bivector = quad_square(quad), quad.product(bivector, grades=(2,))
     if q is not None and signature.n == 5 and not (signature.null_vectors or signature.is_definite):
         q, quad_bivector = without_the_boost(x, scale, q, quad_bivector)
-    elif q is not None and signature.n == 5 and not signature.is_definite:
-        quad_bivector = within(quad.ideal(), quad_bivector.ideal()) + quad_bivector.non_null()
     status = jnp.where(largest == 0, int(Domain.SINGULAR), status)
     rotor = Rotor(x.parts[SCALAR], bivector, quad, magnitude, scale, scale_noise, q, quad_bivector, status)
-    if signature.n == 5 and grade_of(signature.null_vectors) == 2 and not signature.is_definite:
-        rotor = replace(rotor, quad_bivector=_beside_a_null_rotation(rotor))
+    if signature.n == 5 and not signature.is_definite and 0 < (nulls := grade_of(signature.null_vectors)) < 3:
+        better = _with_one_null_vector if nulls == 1 else _with_two_null_vectors
+        rotor = replace(rotor, quad_bivector=better(rotor))
     if not shortest:
         return rotor
     tied = flag(rotor.scalar == 0, Domain.NOT_UNIQUE)
     return replace(rotor.negated(rotor.scalar < 0), status=jnp.maximum(status, tied))
 
 
-def _beside_a_null_rotation(rotor: Rotor) -> Sparse:
+def _with_one_null_vector(rotor: Rotor) -> Sparse:
+    """Q·B, whose translation cancels in a fast frame, moved to where it satisfies two exact identities.
+
+    It lies within Q, and (Q·B)∧B = ⟨B²⟩0·Q. An error against either would be magnified in exp and in a square.
+    """
+    product, quad = rotor.quad_bivector, rotor.quad.ideal()
+    mismatch = euclidean((product ^ rotor.bivector).ideal() - quad * rotor.identity_square)
+    plane, cancels = euclidean(rotor.bivector.non_null()), rotor.bivector_cancels
+    weight = jnp.where(cancels, 1 / jnp.where(cancels, plane.sum_of_squares(), 1), 0)
+    change = lax.stop_gradient(product.like(mismatch.product(plane, grades=(2,)).parts) * weight)
+    return product.non_null() + within(quad, product.ideal() + change)
+
+
+def _with_two_null_vectors(rotor: Rotor) -> Sparse:
     """Q·B with two null vectors. Its term with both holds the square of B's non-null part, which cancels.
 
     With scalar·Q = B∧B/2, that square is a factor by itself, and the rotor knows it better. The product
