@@ -1,13 +1,12 @@
 """Geometric algebra in JAX, as accurate as the input allows."""
 
-from . import geometry, study
-from ._algebra_type import Algebra
-from ._batch import concatenate, stack, where
-from ._kernels.status import Domain
-from ._multivector import Multivector
-from ._ops import (
+from . import _moved, geometry, study
+from ._core.algebra import Algebra
+from ._core.multivector import Multivector
+from ._core.ops import (
     commutator,
     complex_split,
+    concatenate,
     conjugate,
     domain,
     dual,
@@ -30,9 +29,12 @@ from ._ops import (
     scalar_product,
     split,
     sqrt,
+    stack,
     undual,
     unit,
+    where,
 )
+from ._kernels.status import Domain
 from .geometry._between import rotor_between
 from .geometry._frames import rotor_from_frames
 from .geometry._interpolation import integrate, root, slerp
@@ -40,6 +42,8 @@ from .geometry._mean import mean
 from .geometry._reciprocal import reciprocal_frame
 from .geometry._rotors import plane_and_angle, reflect, rotor_from_cosine, rotor_from_plane
 from .geometry._spline import Spline
+
+_moved.install()
 
 __version__ = "0.1.0"
 __all__ = [

@@ -8,19 +8,19 @@ Geometric Algebras of Less than 6D".
 
 from jax import Array
 
-from . import _checks
 from ._algebra.tables import product_table
-from ._dispatch import Call, Fallible, operation
-from ._inputs import Real, real
+from ._core import checks
+from ._core.engine import call, call_fallible
+from ._core.inputs import Real, real
+from ._core.multivector import Multivector
 from ._kernels import study
 from ._kernels.null_basis import in_any_basis
-from ._multivector import Multivector
 
 __all__ = ["conjugate", "exp", "inverse", "inverse_sqrt", "log", "norm", "power", "sqrt"]
 
 
 def _study_number(x: object, function: str) -> Multivector:
-    x = _checks.multivector(x, f"study.{function}")
+    x = checks.multivector(x, f"study.{function}")
     layout = x._layout
     square = product_table(layout.signature, "geometric", tuple(b for b in layout.blades if b), None)
     if len(layout.grades - {0}) > 1 or any(blade for blade, _ in square):
@@ -37,51 +37,43 @@ def _branch(branch: int) -> int:
     return int(branch)
 
 
-@operation
-def conjugate(x: Multivector) -> Call[Multivector]:
+def conjugate(x: Multivector) -> Multivector:
     """a - Q, for x = a + Q."""
-    return Call(in_any_basis(study.conjugate), _study_number(x, "conjugate"))
+    return call(in_any_basis(study.conjugate), _study_number(x, "conjugate"))
 
 
-@operation
-def norm(x: Multivector) -> Call[Array]:
+def norm(x: Multivector) -> Array:
     """√(a² - Q²), and NaN where that is not real."""
-    return Fallible(in_any_basis(study.norm), _study_number(x, "norm"))
+    return call_fallible(in_any_basis(study.norm), _study_number(x, "norm"))
 
 
-@operation
-def inverse(x: Multivector) -> Call[Multivector]:
+def inverse(x: Multivector) -> Multivector:
     """(a - Q) / (a² - Q²)."""
-    return Fallible(in_any_basis(study.inverse), _study_number(x, "inverse"))
+    return call_fallible(in_any_basis(study.inverse), _study_number(x, "inverse"))
 
 
-@operation
-def sqrt(x: Multivector, branch: int = 1) -> Call[Multivector]:
+def sqrt(x: Multivector, branch: int = 1) -> Multivector:
     """The root c + Q/(2c), with c = √((a ± norm(x))/2). `branch` is that sign; +1 is the principal root."""
-    return Fallible(in_any_basis(study.sqrt), _study_number(x, "sqrt"), branch=_branch(branch))
+    return call_fallible(in_any_basis(study.sqrt), _study_number(x, "sqrt"), branch=_branch(branch))
 
 
-@operation
-def inverse_sqrt(x: Multivector, branch: int = 1) -> Call[Multivector]:
+def inverse_sqrt(x: Multivector, branch: int = 1) -> Multivector:
     """The inverse of `sqrt(x, branch)`."""
-    return Fallible(
+    return call_fallible(
         in_any_basis(study.inverse_sqrt), _study_number(x, "inverse_sqrt"), branch=_branch(branch)
     )
 
 
-@operation
-def power(x: Multivector, t: Real) -> Call[Multivector]:
+def power(x: Multivector, t: Real) -> Multivector:
     """The principal power exp(t log x)."""
-    return Fallible(in_any_basis(study.power), _study_number(x, "power"), real(t))
+    return call_fallible(in_any_basis(study.power), _study_number(x, "power"), real(t))
 
 
-@operation
-def exp(x: Multivector) -> Call[Multivector]:
+def exp(x: Multivector) -> Multivector:
     """The exponential, which is a Study number again."""
-    return Call(in_any_basis(study.exp), _study_number(x, "exp"))
+    return call(in_any_basis(study.exp), _study_number(x, "exp"))
 
 
-@operation
-def log(x: Multivector) -> Call[Multivector]:
+def log(x: Multivector) -> Multivector:
     """The principal logarithm among the Study numbers, and NaN where there is none."""
-    return Fallible(in_any_basis(study.log), _study_number(x, "log"))
+    return call_fallible(in_any_basis(study.log), _study_number(x, "log"))

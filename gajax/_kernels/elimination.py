@@ -16,8 +16,8 @@ from jax import Array, lax
 
 from .._algebra.signature import SCALAR, Blade, Signature, grade_of, swap_sign
 from .._algebra.tables import product_table
-from .._numerics.packing import pack, unpack
 from .._numerics.scaling import eps_of
+from .._xla.packing import pack, unpack
 from .balance import blocks
 from .products import zero_filled
 from .sparse import Sparse, pairwise_sum, select

@@ -13,8 +13,8 @@ from jax import Array, lax
 from .._algebra.null_basis import NullBasis
 from .._algebra.signature import SCALAR, grade_of
 from .._algebra.tables import product_table
-from .._numerics.fusion import fused
-from .._numerics.scaling import binade, eps_of, exponent_of, two_factors
+from .._numerics.scaling import eps_of, exponent_of, power_of_four, two_factors
+from .._xla.fusion import fused
 from . import study
 from .balance import balance
 from .sparse import Sparse, select
@@ -31,7 +31,7 @@ def _shrunk(x: Sparse) -> tuple[Sparse, Array]:
         core, scale = balance(core)
         # eo and ei have the norm √2.
         core = scale._replace(nulls={}).restore(core + (core - core.of_degree(0)) * 0.5, 1)
-    size, per_size = binade(jnp.asarray(core.largest()))
+    size, per_size = power_of_four(jnp.asarray(core.largest()))
     core = core * per_size
     # Two bounds on the operator norm; the second is the Frobenius norm of a faithful complex matrix.
     order = 2 ** ((x.signature.n - grade_of(x.signature.null_vectors) + 1) // 2)
@@ -49,7 +49,7 @@ def _squared(state: State, wanted: Array) -> State:
     excess, unit, exponent = state
     square = excess * excess + excess * (2 * unit)
     size = lax.stop_gradient(jnp.maximum(square.non_null().largest(), unit * unit))
-    size, shrink = binade(jnp.where((size > 1 / eps_of(size)) | (exponent > 0), size, 1))
+    size, shrink = power_of_four(jnp.where((size > 1 / eps_of(size)) | (exponent > 0), size, 1))
     shift = exponent_of(size).astype(size.dtype)
     return (
         select(wanted, square * shrink, excess),

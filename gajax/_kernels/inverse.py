@@ -15,8 +15,8 @@ from jax.custom_derivatives import zero_from_primal
 
 from .._algebra.signature import SCALAR, Signature, grade_of, reverse_sign
 from .._numerics.derivatives import nonzero
-from .._numerics.fusion import fused
-from .._numerics.scaling import binade, eps_of
+from .._numerics.scaling import eps_of, power_of_four
+from .._xla.fusion import fused
 from . import repeatable
 from .balance import balance, blocks, null_count
 from .elimination import inverse_by_elimination
@@ -113,7 +113,7 @@ def _inverse_jvp(
 ) -> tuple[tuple[Sparse, Array], tuple[Sparse, Any]]:
     y, singular = _inverse(*primals)
     # A product of two tiny coefficients would be flushed to zero before it is summed, in either mode.
-    power, reciprocal = binade(nonzero(jnp.asarray(y.size())))
+    power, reciprocal = power_of_four(nonzero(jnp.asarray(y.size())))
     unit, tangent = y * reciprocal, tangents[0] * power
     # Where whole blocks cancel, they must do so symbolically.
     cancels = null_count(y) > 1 or (null_count(y) and y.signature.n == 2)

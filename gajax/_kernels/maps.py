@@ -7,7 +7,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from .._algebra.signature import SCALAR
-from .._numerics.scaling import binade, eps_of
+from .._numerics.scaling import eps_of, power_of_four
 from . import norms, rotor, study
 from .exp import exp_bivector
 from .exp_general import exp_general
@@ -52,7 +52,7 @@ def _study_or_rotor(x: Sparse, as_study: Checked, as_rotor: Checked) -> Checked:
 
 def _log_of_scale(x: Sparse) -> Array:
     """log k, for k times a rotor that is a scalar or a quadvector."""
-    power, reciprocal = binade(jnp.asarray(x.largest()))
+    power, reciprocal = power_of_four(jnp.asarray(x.largest()))
     square = abs(jnp.asarray((x * reciprocal).gram().scalar, power.dtype))
     return jnp.log(power * jnp.sqrt(jnp.where(square > 0, square, 1)))
 
@@ -144,7 +144,7 @@ def negative_power(x: Sparse, exponent: int) -> Checked:
 
 def project(x: Sparse, blade: Sparse) -> Checked:
     """(x | blade) / blade, grade by grade."""
-    blade = blade * binade(jnp.asarray(blade.largest()))[1]
+    blade = blade * power_of_four(jnp.asarray(blade.largest()))[1]
     reciprocal, status = in_any_basis(general_inverse)(blade)
     total = x.like({})
     for grade in grades_of(x):

@@ -10,7 +10,7 @@ from .._algebra.signature import Blade, reverse_sign
 from .._algebra.tables import signs_of
 from .._numerics.derivatives import with_derivative_of
 from .._numerics.double_word import exact_dot
-from .._numerics.scaling import binade
+from .._numerics.scaling import power_of_four
 from .gram import scalar_terms
 from .sparse import Sparse, pairwise_sum
 from .status import Domain, flag
@@ -43,7 +43,7 @@ def _root_jvp(primals: tuple[Array], tangents: tuple[Array]) -> tuple[Array, Arr
 
 def _scaled_norm(x: Sparse) -> tuple[Array, Array, Array]:
     """The norm over a power of two; that power; and its reciprocal."""
-    size, per_size = binade(jnp.asarray(x.size()))
+    size, per_size = power_of_four(jnp.asarray(x.size()))
     return _root(abs(quadratic_form(x.non_null() * per_size))), size, per_size
 
 

@@ -15,7 +15,7 @@ from jax import Array, lax
 from .._algebra.null_basis import INFINITY, ORIGIN, NullBasis
 from .._algebra.signature import Blade, Signature, grade_of
 from .._numerics.derivatives import with_derivative_of
-from .._numerics.scaling import binade
+from .._numerics.scaling import power_of_four
 from .sparse import Sparse, select
 
 CONFORMAL = NullBasis()
@@ -101,7 +101,7 @@ def _in_orthonormal(kernel: Callable[[Sparse], Any], x: Sparse) -> Any:
     # The mildest dilation that brings the largest coefficient down as far as any can.
     level = jnp.maximum(middle, jnp.sqrt(low) * jnp.sqrt(high))
     excess = jnp.where(level > 0, jnp.maximum(low, high) / jnp.where(level > 0, level, 1), 1)
-    power, reciprocal = binade(jnp.maximum(excess, 1))
+    power, reciprocal = power_of_four(jnp.maximum(excess, 1))
     up, down = jnp.where(high > low, power, reciprocal), jnp.where(high > low, reciprocal, power)
 
     def restored(y: Sparse) -> Sparse:

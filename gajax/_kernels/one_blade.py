@@ -14,7 +14,7 @@ from jax import Array
 from .._algebra.signature import SCALAR, Blade, reverse_sign
 from .._numerics.derivatives import nonzero
 from .._numerics.double_word import DoubleWord, exact_dot, two_sum
-from .._numerics.scaling import binade
+from .._numerics.scaling import power_of_four
 from .gram import Polar, Sign, exact_gram, reach_of_rounding
 from .sparse import Sparse, pairwise_sum, select
 from .status import Domain, flag
@@ -33,7 +33,7 @@ class _Gram(NamedTuple):
     @classmethod
     def of(cls, x: Sparse, sign: Sign) -> "_Gram":
         (_, a), (blade, b) = exact_gram(x, sign).items()
-        size, per_size = binade(jnp.maximum(abs(a.high), abs(b.high)))
+        size, per_size = power_of_four(jnp.maximum(abs(a.high), abs(b.high)))
         turned = {
             result: part if weight > 0 else -part
             for stored, part in x.parts.items()
@@ -59,7 +59,7 @@ def _halves(x: Sparse, gram: _Gram, sign: Sign) -> Iterator[_Half]:
     for mirrored in (turned, -turned):
         words = {blade: two_sum(part, mirrored.parts[blade]) for blade, part in x.parts.items()}
         value = x.like({blade: word.high for blade, word in words.items()})
-        size, per_size = binade(jnp.asarray(value.keep(weights.__contains__).largest()))
+        size, per_size = power_of_four(jnp.asarray(value.keep(weights.__contains__).largest()))
         square = _signed_squares([(weight, words[b].scaled(per_size)) for b, weight in weights.items()])
         yield _Half(value * per_size, square, size, per_size)
 

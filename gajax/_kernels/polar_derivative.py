@@ -4,7 +4,7 @@ import jax.numpy as jnp
 
 from .._algebra.signature import SCALAR, grade_of
 from .._numerics.derivatives import nonzero
-from .._numerics.scaling import binade
+from .._numerics.scaling import power_of_four
 from .balance import null_count
 from .gram import Polar, study_sign
 from .norms import quadratic_form
@@ -26,7 +26,7 @@ def _by_cofactor(x: Sparse, polar: Polar, change: Sparse) -> tuple[Sparse, Spars
     In five dimensions P can be long and nearly null, and the terms of `_by_turn` then cancel by its square.
     """
     rotor, sign = polar.rotor, polar.sign
-    _, per_size = binade(jnp.asarray(polar.factor.largest()))
+    _, per_size = power_of_four(jnp.asarray(polar.factor.largest()))
     x, factor = x * per_size, polar.factor * per_size
     alpha, rest = factor.parts[SCALAR], factor.grade(4)
     per_alpha, cofactor = 1 / nonzero(alpha), rotor * (2 * alpha) - x
@@ -66,7 +66,7 @@ def _solve_for_bivector(factor: Sparse, target: Sparse) -> Sparse:
 
     The map K: Ω → ⟨P Ω⟩2 has K³ = P² K. If P is the pseudoscalar, even K² = P².
     """
-    _, per_size = binade(jnp.asarray(factor.non_null().largest()))
+    _, per_size = power_of_four(jnp.asarray(factor.non_null().largest()))
     factor, target = factor * per_size, target * per_size
     alpha, rest = factor.parts[SCALAR], factor.grade(4)
     adjugate = target * alpha - rest.product(target, grades=(2,))

@@ -4,8 +4,8 @@ import jax.numpy as jnp
 from jax import Array
 
 from .._algebra.signature import SCALAR
-from .._numerics.fusion import fused
 from .._numerics.scaling import eps_of
+from .._xla.fusion import fused
 from .balance import blocks
 from .gram import Polar, exact_gram, with_symmetries_of
 from .pairs import quad_square

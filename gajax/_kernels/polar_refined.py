@@ -16,7 +16,7 @@ from jax import Array, lax
 from .._algebra.signature import SCALAR, Signature, grade_of
 from .._algebra.tables import product_table
 from .._numerics.double_word import DoubleWord
-from .._numerics.scaling import binade, eps_of
+from .._numerics.scaling import eps_of, power_of_four
 from .gram import SHARE_OF_REACH
 from .sparse import Sparse
 from .stacked import Blades, product, products_of, stack, unstack
@@ -95,12 +95,12 @@ def _length(values: Array, where: np.ndarray) -> Array:
 
 def _one_pass(algebra: _Algebra, x: DoubleWord) -> _Pass:
     eps, gram = eps_of(x.high), algebra.gram(x)
-    size, per_size = binade(abs(jnp.where(algebra.gram_non_null, gram.high, 0)).max())
+    size, per_size = power_of_four(abs(jnp.where(algebra.gram_non_null, gram.high, 0)).max())
     gram = gram.scaled(per_size)
     a, rest = gram.map(lambda word: word[0]), gram.map(lambda word: jnp.where(algebra.gram_scalar, 0, word))
     # Q gets a scale of its own, since near the negative axis the root depends on its direction.
     core = rest.map(lambda word: jnp.where(algebra.gram_non_null, word, 0))
-    unit, per_unit = binade(abs(core.high).max())
+    unit, per_unit = power_of_four(abs(core.high).max())
     core = core.scaled(per_unit)
     q = core.times(core.map(lambda word: word * algebra.squares.astype(word.dtype))).total()
     determinant = a.times(a).plus(q.scaled(-unit * unit))

@@ -18,7 +18,7 @@ from .._algebra.signature import SCALAR, Blade, Signature
 from .._algebra.tables import product_table, square_terms
 from .._numerics.derivatives import nonzero
 from .._numerics.double_word import DoubleWord, compensated_dot
-from .._numerics.scaling import binade, eps_of, tiny_of
+from .._numerics.scaling import eps_of, power_of_four, tiny_of
 from . import repeatable
 from .gram import Polar, exact_gram, mate_table, reach_of_rounding, with_symmetries_of
 from .null_basis import from_orthonormal, to_orthonormal
@@ -78,9 +78,9 @@ class _Adjugate(NamedTuple):
     @classmethod
     def of(cls, x: Sparse) -> "_Adjugate":
         gram = exact_gram(x)
-        size, per_size = binade(jnp.asarray(_rounded(x, gram).largest()))
+        size, per_size = power_of_four(jnp.asarray(_rounded(x, gram).largest()))
         a = gram.pop(SCALAR, DoubleWord.of(jnp.zeros_like(size))).scaled(per_size)
-        unit, per_unit = binade(jnp.asarray(_rounded(x, gram).largest()))
+        unit, per_unit = power_of_four(jnp.asarray(_rounded(x, gram).largest()))
         rest, unit = {blade: word.scaled(per_unit) for blade, word in gram.items()}, unit * per_size
         products = dict(product_table(x.signature, "geometric", tuple(rest), tuple(x.parts)))
         table = with_symmetries_of(x, x.like(dict.fromkeys(products, size))).parts.keys()
@@ -92,14 +92,14 @@ class _Adjugate(NamedTuple):
         signal = x.like({b: jnp.where(abs(part) > noise.parts[b], part, 0) for b, part in y.parts.items()})
         singular = jnp.asarray(signal.largest() == 0)
 
-        length, per_length = binade(jnp.asarray(y.largest()))
+        length, per_length = power_of_four(jnp.asarray(y.largest()))
         scaled = [word.scaled(per_length) for word in words.values()]
         square = compensated_dot([(1, word, word) for word in scaled])
         whole = compensated_dot([(1, DoubleWord.of(part), part) for part in x.parts.values()])
         one = DoubleWord.of(jnp.ones_like(size))
         root = one.where(singular, square).over(one.where(singular, whole)).sqrt()
         cofactor = y * per_length * (1 / root.high)
-        projected = _into_null_spaces(x, signal * binade(jnp.asarray(signal.largest()))[1])
+        projected = _into_null_spaces(x, signal * power_of_four(jnp.asarray(signal.largest()))[1])
         return cls(size, per_size, a, unit, rest, turned, root.scaled(length), cofactor, projected, singular)
 
     def is_rank_one(self, x: Sparse) -> Array:
@@ -165,7 +165,7 @@ def _of_full_rank(x: Sparse, found: _Adjugate) -> tuple[Sparse, Sparse, Array, A
     factor = (_rounded(x, found.rest) * unit + m.high) * (root_of_size / root)
 
     rotor = _rounded(x, _minus_turned(m, x, found.turned, unit))
-    _, per_length = binade(jnp.asarray(rotor.largest()))
+    _, per_length = power_of_four(jnp.asarray(rotor.largest()))
     rotor = rotor * per_length
     norm = jnp.maximum(w.high * per_length * root * root_of_size, 4 * tiny_of(root))
     error = (rotor.gram() - sign * norm * norm).sum_of_squares()

@@ -6,7 +6,7 @@ from jax import Array, lax
 from .._algebra.signature import SCALAR, grade_of
 from .._numerics.derivatives import with_derivative_of
 from .._numerics.double_word import DoubleWord, two_product
-from .._numerics.scaling import binade
+from .._numerics.scaling import power_of_four
 from .exact import exact_square
 from .sparse import Sparse, select
 
@@ -21,7 +21,7 @@ class Rest:
     def __init__(self, x: Sparse) -> None:
         self.value, self.zero = x.keep(bool), jnp.zeros_like(x.largest())
         core = self.value.non_null().map(lax.stop_gradient)
-        self.unit, self.per_unit = binade(core.size() + self.zero)
+        self.unit, self.per_unit = power_of_four(core.size() + self.zero)
         self.scaled_square = exact_square(core * self.per_unit, 0).get(SCALAR, DoubleWord.of(self.zero))
         self.is_complex, self.is_split = self.scaled_square.high < 0, self.scaled_square.high > 0
         self.is_zero = self.value.largest() + self.zero == 0
@@ -62,7 +62,7 @@ class Invariants:
         # A null Q may be far larger than the size, as long as the squares of its coefficients stay finite.
         least = 2.0 ** (8 - jnp.finfo(a.dtype).maxexp // 2)
         radius = jnp.clip(jnp.sqrt(abs(rest.scaled_square.high)), least, 1) * rest.unit
-        self.size, self.per_size = binade(jnp.maximum(abs(a), radius))
+        self.size, self.per_size = power_of_four(jnp.maximum(abs(a), radius))
         self.a, self.q = a * self.per_size, rest.square(per_size=self.per_size)
         fixed, ratio = lax.stop_gradient(self.a), rest.unit_in(self.per_size)
         determinant = two_product(fixed, fixed).plus(rest.scaled_square.scaled(-ratio * ratio)).high

@@ -13,7 +13,7 @@ def tiny_of(x: Array) -> float:
     return float(jnp.finfo(x.dtype).tiny)
 
 
-def binade(size: Array) -> tuple[Array, Array]:
+def power_of_four(size: Array) -> tuple[Array, Array]:
     """A power of four near `size` ≥ 0, and its reciprocal: both normal numbers, constant to autodiff.
 
     size/power is in [1, 4), except at the two ends of the dtype's range. Its square root is exact.

@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from gajax.verify._selection import UsageError
-from gajax.verify._study.backend import BACKENDS
+
+from ..verify._run.backend import BACKENDS
 
 
 def printable(text: str) -> str:

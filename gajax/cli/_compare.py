@@ -4,8 +4,8 @@ import argparse
 from typing import Any
 
 from gajax.verify import Report
-from gajax.verify._compare import Comparison
 
+from ..verify._results.compare import Comparison
 from ._common import printable
 
 

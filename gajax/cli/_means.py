@@ -11,10 +11,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from gajax.verify._runner import MOST_JOBS
 from gajax.verify._selection import UsageError, whole_number
-from gajax.verify._study.store import remove, usable_folder
-from gajax.verify._study.workers import default_jobs
+
+from ..verify._run.runner import MOST_JOBS
+from ..verify._run.store import remove, usable_folder
+from ..verify._run.workers import default_jobs
 
 _CONNECT_SECONDS = 10
 

@@ -11,8 +11,8 @@ from gajax.verify._replay import replay
 from gajax.verify._replay.listing import listing
 from gajax.verify._replay.script import script
 from gajax.verify._selection import UsageError, as_algebra, chosen, label
-from gajax.verify._study.backend import Backend
 
+from ..verify._run.backend import Backend
 from ._common import Impl, add_backend, add_filters, printable, split
 
 

@@ -11,10 +11,7 @@ from typing import Any
 import jax
 
 from gajax import verify
-from gajax.verify._evaluate import BATCH
-from gajax.verify._floats import DTYPES
 from gajax.verify._operations import CORE, OPERATIONS
-from gajax.verify._regions import REGIONS
 from gajax.verify._selection import (
     ALL_ALGEBRAS,
     AUDIT_SEARCH,
@@ -27,8 +24,11 @@ from gajax.verify._selection import (
     SWEEP_SAMPLES,
     UsageError,
 )
-from gajax.verify._study.store import remove
 
+from ..verify._inputs.regions import REGIONS
+from ..verify._run.store import remove
+from ..verify._score import DTYPES
+from ..verify._scoring.evaluate import BATCH
 from . import _means
 from ._common import Impl, add_backend, add_names, printable, split
 

@@ -10,17 +10,13 @@ from functools import reduce
 import jax.numpy as jnp
 from jax import Array
 
-from .. import _checks
 from .._algebra.signature import SCALAR
-from .._dispatch import Call, Fallible, operation
+from .._core import checks
+from .._core.engine import call_fallible
+from .._core.multivector import Multivector
 from .._kernels import maps, products
-from .._kernels.null_basis import CONFORMAL
-from .._kernels.sparse import Sparse, select
-from .._kernels.status import Domain, flag
-from .._multivector import Multivector
-from .._numerics.scaling import eps_of
-from . import _conformal
-from ._space import (
+from .._kernels.geometry import conformal
+from .._kernels.geometry.space import (
     Checked,
     basis_blade,
     checked_divisor,
@@ -30,6 +26,10 @@ from ._space import (
     rescaled,
     unit_blade,
 )
+from .._kernels.null_basis import CONFORMAL
+from .._kernels.sparse import Sparse, select
+from .._kernels.status import Domain, flag
+from .._numerics.scaling import eps_of
 
 # In four dimensions and more the cosine is the mean of two. Above this, neither is below -1/2.
 _CLEARLY_ACUTE = 0.25
@@ -171,21 +171,20 @@ def _between(a: Sparse, b: Sparse, grade: int) -> Checked:
     a, b = products.with_grades(a, (grade,)), products.with_grades(b, (grade,))
     R, status = _between_blades(a, b, grade)
     if a.signature == CONFORMAL and grade == 1:
-        points = _conformal.is_point(a) & _conformal.is_point(b)
-        shift = _conformal.position(b)[0] - _conformal.position(a)[0]
-        R, status = select(points, _conformal.translator(shift), R), jnp.where(points, 0, status)
+        points = conformal.is_point(a) & conformal.is_point(b)
+        shift = conformal.position(b)[0] - conformal.position(a)[0]
+        R, status = select(points, conformal.translator(shift), R), jnp.where(points, 0, status)
     return products.with_grades(R, maps.EVEN), status
 
 
-@operation
-def rotor_between(a: Multivector, b: Multivector) -> Call[Multivector]:
+def rotor_between(a: Multivector, b: Multivector) -> Multivector:
     """The smallest rotor with `R >> unit(a) = unit(b)`: for vectors, planes, lines, points, circles, spheres.
 
     Opposite blades get a half turn that depends on `a` alone. The result is NaN where no rotor exists, as
     for a timelike and a spacelike vector, for null blades other than the points of `cga3d`, and for a
     sum such as e12 + e34, which is no blade.
     """
-    grades = _checks.one_grade(a, "rotor_between"), _checks.one_grade(b, "rotor_between")
+    grades = checks.one_grade(a, "rotor_between"), checks.one_grade(b, "rotor_between")
     if grades[0] != grades[1]:
         raise ValueError(f"a rotor keeps grades, so none takes grade {grades[0]} to grade {grades[1]}")
-    return Fallible(_between, a, b, grade=grades[0])
+    return call_fallible(_between, a, b, grade=grades[0])

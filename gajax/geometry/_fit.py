@@ -11,20 +11,20 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from .._algebra.signature import SCALAR
-from .._algebra_type import Algebra
-from .._inputs import Real, floats, with_trailing_shape, working_dtype
+from .._core.algebra import Algebra
+from .._core.engine import in_working_dtype
+from .._core.inputs import Real, floats, with_trailing_shape, working_dtype
+from .._core.multivector import Multivector
 from .._kernels import norms, products
+from .._kernels.geometry.nearest import rotor_of_rotation
+from .._kernels.geometry.projective import motor
+from .._kernels.geometry.space import SPACE, checked_divisor, coordinates, vector, with_positive_scalar
 from .._kernels.sparse import Sparse, select
 from .._kernels.status import Domain, flag
-from .._multivector import Multivector
 from .._numerics.elementary import atan2, sincos
-from .._numerics.packing import pack, unpack
-from .._numerics.scaling import binade, eps_of
-from ._calls import in_working_dtype
-from ._nearest import rotor_of_rotation
-from ._projective import motor
-from ._space import SPACE, checked_divisor, coordinates, vector, with_positive_scalar
-from ._svd import svd
+from .._numerics.scaling import eps_of, power_of_four
+from .._xla.packing import pack, unpack
+from .._xla.svd import svd
 
 # Two steps make the first three derivatives exact.
 _NEWTON_STEPS = 2
@@ -63,7 +63,7 @@ def _clouds(source: Array, target: Array, weights: Array) -> tuple[Sparse, Spars
     finite = reduce(jnp.logical_and, map(jnp.isfinite, arrays)).all(axis=-1, keepdims=True)
     largest = arrays[6].max(axis=-1, keepdims=True)
     valid = finite & (arrays[6].min(axis=-1, keepdims=True) >= 0) & (largest > 0)
-    weights = jnp.where(valid, arrays[6] * binade(largest)[1], 1)
+    weights = jnp.where(valid, arrays[6] * power_of_four(largest)[1], 1)
     a, b = (vector([jnp.where(valid, x, 0) for x in xyz]) for xyz in (arrays[:3], arrays[3:6]))
     status = jnp.maximum(flag(~valid, Domain.NO_REAL_VALUE), flag(~finite, Domain.NOT_FINITE))
     return a, b, weights / _total(weights), status
@@ -73,7 +73,7 @@ def _standardized(x: Sparse, weights: Array) -> Sparse:
     """With a weighted mean square of 1. The fit does not depend on the size of either cloud."""
     size = jnp.where(weights > 0, x.largest(), 0).max(axis=-1, keepdims=True)
     # A point without weight may dwarf the others, and must not overflow.
-    x = select(x.largest() * eps_of(size) > size, x.like({}), x) * binade(size)[1]
+    x = select(x.largest() * eps_of(size) > size, x.like({}), x) * power_of_four(size)[1]
     return x / lax.stop_gradient(jnp.sqrt(checked_divisor(_total(weights * x.sum_of_squares()))[0]))
 
 

@@ -6,17 +6,17 @@ from functools import partial, reduce
 import jax.numpy as jnp
 from jax import Array
 
-from .. import _checks
 from .._algebra.signature import SCALAR
-from .._dispatch import Call, Fallible, operation
+from .._core import checks
+from .._core.engine import call_fallible
+from .._core.multivector import Multivector
 from .._kernels import maps, norms, products
+from .._kernels.geometry.refit import refitted
+from .._kernels.geometry.space import Checked, basis_blade, plain_unit, with_positive_scalar
 from .._kernels.sparse import Sparse, select
 from .._kernels.status import Domain, flag
-from .._multivector import Multivector
-from .._numerics.fusion import fused
-from .._numerics.scaling import binade, eps_of
-from ._refit import refitted
-from ._space import Checked, basis_blade, plain_unit, with_positive_scalar
+from .._numerics.scaling import eps_of, power_of_four
+from .._xla.fusion import fused
 
 Frame = Multivector | Sequence[Multivector]
 # A vector of the first frame and its image.
@@ -35,7 +35,7 @@ def vectors_of(frame: Frame, function: str) -> list[Multivector]:
         if not frame.shape:
             raise ValueError(f"{function} needs a list of vectors, or vectors along the last batch axis")
         frame = [frame[..., i] for i in range(frame.shape[-1])]
-    vectors = [_checks.of_grades(v, (1,), "vectors", function) for v in frame]
+    vectors = [checks.of_grades(v, (1,), "vectors", function) for v in frame]
     if not vectors:
         raise ValueError(f"{function} needs at least one vector")
     return [v.algebra.vector(v) for v in vectors]
@@ -76,7 +76,7 @@ def _as_long_as(e: Sparse, f: Sparse) -> Sparse:
 
 def _orthonormal(pairs: list[Pair]) -> tuple[list[Pair], Array]:
     """Gram-Schmidt on both frames in step, which keeps the second the image of the first."""
-    scales = [binade(jnp.asarray(e.non_null().largest()))[1] for e, _ in pairs]
+    scales = [power_of_four(jnp.asarray(e.non_null().largest()))[1] for e, _ in pairs]
     pairs = [(e * scale, f * scale) for (e, f), scale in zip(pairs, scales, strict=True)]
     done: list[Pair] = []
     status = flag(False, Domain.FINE)
@@ -121,7 +121,7 @@ def _by_reflections(e: Sequence[Sparse], f: Sequence[Sparse]) -> Checked:
 
 def _misses(R: Sparse, e: Sparse, f: Sparse) -> Array:
     """Whether R is no rotor, or leaves the direction of `e` far from that of `f`."""
-    R, scale = R.non_null(), binade(jnp.asarray(e.non_null().largest()))[1]
+    R, scale = R.non_null(), power_of_four(jnp.asarray(e.non_null().largest()))[1]
     e, f = e.non_null() * scale, f.non_null() * scale
     noise = jnp.minimum(_NOISE * eps_of(scale) * R.sum_of_squares(), _MISFIT)
     strays = (products.sandwich(R, e) - f).largest() > _MISFIT * f.largest() + noise
@@ -140,8 +140,7 @@ def _from_frames(*vectors: Sparse) -> Checked:
     return with_positive_scalar(R), jnp.maximum(status, flag(missed, Domain.NO_REAL_VALUE))
 
 
-@operation
-def rotor_from_frames(e: Frame, f: Frame) -> Call[Multivector]:
+def rotor_from_frames(e: Frame, f: Frame) -> Multivector:
     """The rotor with `R >> e[i] = f[i]`, for frames that need be neither orthogonal nor unit.
 
     A frame is p + q independent vectors, in a list or along the last batch axis. A mirror image gives NaN.
@@ -155,4 +154,4 @@ def rotor_from_frames(e: Frame, f: Frame) -> Call[Multivector]:
             f"a frame of {algebra} has {algebra.p + algebra.q} vectors, "
             f"but got {len(first)} and {len(second)}"
         )
-    return Fallible(_from_frames, *first, *second)
+    return call_fallible(_from_frames, *first, *second)

@@ -6,15 +6,15 @@ from typing import Literal
 import jax.numpy as jnp
 from jax import Array
 
-from .. import _checks
-from .._dispatch import Call, Fallible, operation
-from .._inputs import Real, real
+from .._core import checks
+from .._core.engine import call, call_fallible
+from .._core.inputs import Real, real
+from .._core.multivector import Multivector
 from .._kernels import maps, products
+from .._kernels.geometry.space import Checked, checked_divisor
 from .._kernels.sparse import Sparse
-from .._multivector import Multivector
 from .._numerics.derivatives import with_derivative_of
-from .._numerics.scaling import binade, eps_of, tiny_of
-from ._space import Checked, checked_divisor
+from .._numerics.scaling import eps_of, power_of_four, tiny_of
 
 # In eps of the sum of squares: how far rounding takes R ~R from 1. It is no scale to divide by.
 _UNIT_NOISE = 4
@@ -24,7 +24,7 @@ _HEADROOM = 8
 
 def _slerp(R0: Sparse, R1: Sparse, t: Array, shortest: bool) -> Checked:
     """Not by way of the logarithm, whose square has lost its digits if it is large and nearly null."""
-    size, per_size = binade(jnp.asarray(R0.non_null().largest()))
+    size, per_size = power_of_four(jnp.asarray(R0.non_null().largest()))
     extreme = (size < eps_of(size)) | (per_size < _HEADROOM * tiny_of(size) ** 0.5)
     start, end = (R * jnp.where(extreme, per_size, 1) for R in (R0, R1))
     square = jnp.asarray(products.norm_squared(start))
@@ -35,22 +35,20 @@ def _slerp(R0: Sparse, R1: Sparse, t: Array, shortest: bool) -> Checked:
     return R0 * step, jnp.maximum(status, found)
 
 
-@operation
-def slerp(R0: Multivector, R1: Multivector, t: Real, shortest: bool = True) -> Call[Multivector]:
+def slerp(R0: Multivector, R1: Multivector, t: Real, shortest: bool = True) -> Multivector:
     """R0 (R0⁻¹ R1)^t: constant velocity from R0 at t = 0 to R1 at t = 1. For motors, a screw.
 
     With `shortest` it ends at whichever of ±R1 is nearer, which is the same transformation.
     """
-    R0, R1 = (_checks.rotor(R, "slerp") for R in (R0, R1))
-    return Fallible(_slerp, R0.algebra.even(R0), R1, real(t), shortest=bool(shortest))
+    R0, R1 = (checks.rotor(R, "slerp") for R in (R0, R1))
+    return call_fallible(_slerp, R0.algebra.even(R0), R1, real(t), shortest=bool(shortest))
 
 
-@operation
-def root(R: Multivector, n: int, shortest: bool = False) -> Call[Multivector]:
+def root(R: Multivector, n: int, shortest: bool = False) -> Multivector:
     """The principal n-th root: one of n equal steps that make up R."""
     if not hasattr(n, "__index__") or operator.index(n) < 1:
         raise ValueError(f"n must be a positive integer, but got {n!r}; gajax.power takes any exponent")
-    return Fallible(maps.power, _checks.rotor(R, "root"), 1 / operator.index(n), shortest=bool(shortest))
+    return call_fallible(maps.power, checks.rotor(R, "root"), 1 / operator.index(n), shortest=bool(shortest))
 
 
 def _advance(R: Sparse, velocity: Sparse, dt: Array, frame: str) -> Sparse:
@@ -60,10 +58,9 @@ def _advance(R: Sparse, velocity: Sparse, dt: Array, frame: str) -> Sparse:
     return R * step if frame == "body" else step * R
 
 
-@operation
 def integrate(
     R: Multivector, velocity: Multivector, dt: Real, frame: Literal["body", "space"] = "body"
-) -> Call[Multivector]:
+) -> Multivector:
     """R after `dt` at a constant bivector velocity: dR/dt = R · velocity, or velocity · R in the space frame.
 
     The step is exact and stays on the group up to rounding. A spin at rate ω in the plane e12 has the
@@ -71,5 +68,5 @@ def integrate(
     """
     if frame not in ("body", "space"):
         raise ValueError(f"frame must be 'body' or 'space', but got {frame!r}")
-    R, velocity = _checks.rotor(R, "integrate"), _checks.bivector(velocity, "integrate")
-    return Call(_advance, R.algebra.even(R), velocity, real(dt), frame=frame)
+    R, velocity = checks.rotor(R, "integrate"), checks.bivector(velocity, "integrate")
+    return call(_advance, R.algebra.even(R), velocity, real(dt), frame=frame)

@@ -7,15 +7,13 @@ import jax.numpy as jnp
 from jax import Array, lax
 from numpy.lib.array_utils import normalize_axis_index
 
-from .. import _checks
-from .._batch import where
-from .._dispatch import Call, operation
-from .._inputs import Real, floats
+from .._core import checks
+from .._core.engine import call_reduction, in_working_dtype
+from .._core.inputs import Real, floats
+from .._core.multivector import Multivector
+from .._core.ops import exp, log, norm, normalize, where
 from .._kernels.status import Domain, flag
-from .._multivector import Multivector
-from .._numerics.scaling import binade, eps_of
-from .._ops import exp, log, norm, normalize
-from ._calls import Reduction, in_working_dtype
+from .._numerics.scaling import eps_of, power_of_four
 
 # Clustered rotors need three or four steps. Rotors all over the group can need a dozen.
 _MAX_STEPS = 32
@@ -53,7 +51,7 @@ def _metric_part(R: Multivector) -> Array:
 def _most_central(R: Multivector, weights: Array) -> Multivector:
     """The rotor that the others line up with best, whatever their signs."""
     c = _metric_part(R)
-    c = c * binade(abs(c).max(axis=-1, keepdims=True))[1]
+    c = c * power_of_four(abs(c).max(axis=-1, keepdims=True))[1]
     c = c / jnp.linalg.norm(c, axis=-1, keepdims=True)
     outer = c[..., :, None] * c[..., None, :]
     scatter = jnp.sum(weights[..., None, None] * outer, axis=0, keepdims=True)
@@ -97,7 +95,7 @@ def _mean(R: Multivector, weights: Array, axis: int) -> tuple[Multivector, Array
     weights = jnp.broadcast_to(weights, coeffs.shape[:-1])
     finite = jnp.all(jnp.isfinite(coeffs).all(axis=-1) & jnp.isfinite(weights), axis=0)
     valid = finite & (weights.min(axis=0) >= 0) & (weights.max(axis=0) > 0)
-    weights = jnp.where(valid[None], weights * binade(weights.max(axis=0, keepdims=True))[1], 1)
+    weights = jnp.where(valid[None], weights * power_of_four(weights.max(axis=0, keepdims=True))[1], 1)
     R = where(valid, R.algebra.even(coeffs), R.algebra.identity())
     M, size = _solve(R, weights / weights.sum(axis=0, keepdims=True))
     # The rounding of large translations and boosts keeps the steps from getting any smaller.
@@ -108,8 +106,7 @@ def _mean(R: Multivector, weights: Array, axis: int) -> tuple[Multivector, Array
     return M, jnp.maximum(flag(~(valid & settled), Domain.NO_REAL_VALUE), flag(~finite, Domain.NOT_FINITE))
 
 
-@operation
-def mean(R: Multivector, weights: Real | None = None, axis: int = 0) -> Call[Multivector]:
+def mean(R: Multivector, weights: Real | None = None, axis: int = 0) -> Multivector:
     """The rotor M with Σ weights · log(~M · R, shortest=True) = 0 along a batch axis.
 
     It moves with the rotors, ignores their signs, and for two of them is `slerp`. It is unique for rotations
@@ -117,11 +114,11 @@ def mean(R: Multivector, weights: Real | None = None, axis: int = 0) -> Call[Mul
     negative, and have the length of the axis or the shape of the batch. A boost by γ costs γ eps, and the
     mean is NaN if that leaves less than two digits.
     """
-    R = _checks.rotor(R, "mean")
+    R = checks.rotor(R, "mean")
     axis = normalize_axis_index(axis, R.ndim)
     if not R.shape[axis] or R.algebra.n < 2:
         raise ValueError("mean needs at least one rotor, of an algebra with two or more dimensions")
     weights = jnp.ones(R.shape[axis], R.dtype) if weights is None else floats(weights)
     if weights.shape not in ((R.shape[axis],), R.shape):
         raise ValueError(f"weights must have shape {(R.shape[axis],)} or {R.shape}, but got {weights.shape}")
-    return Reduction(_mean, R.algebra.even(R), weights, axis=axis)
+    return call_reduction(_mean, R.algebra.even(R), weights, axis=axis)

@@ -2,21 +2,20 @@
 
 from functools import reduce
 from operator import xor
-from typing import Any
 
 import jax.numpy as jnp
 from jax import Array
 
 from .._algebra.signature import SCALAR
-from .._batch import stack
-from .._dispatch import Call, Fallible, operation
+from .._core.engine import call_fallible
+from .._core.multivector import Multivector
+from .._core.ops import stack
 from .._kernels import products
+from .._kernels.geometry.space import basis_blade, checked_square
 from .._kernels.sparse import Sparse, pairwise_sum
 from .._kernels.status import Domain, flag
-from .._multivector import Multivector
-from .._numerics.scaling import binade, eps_of
+from .._numerics.scaling import eps_of, power_of_four
 from ._frames import DEPENDENT, Frame, vectors_of
-from ._space import basis_blade, checked_square
 
 
 def _seen(v: Sparse) -> Sparse:
@@ -34,7 +33,7 @@ def _reciprocal(*vectors: Sparse) -> tuple[tuple[Sparse, ...], Array]:
 
     So it is applied to q, where e = T q with T triangular and q orthonormal in its coefficients.
     """
-    scales = [binade(jnp.asarray(_seen(v).largest()))[1] for v in vectors]
+    scales = [power_of_four(jnp.asarray(_seen(v).largest()))[1] for v in vectors]
     q: list[Sparse] = []
     T: dict[tuple[int, int], Array] = {}
     status = flag(False, Domain.FINE)
@@ -59,18 +58,9 @@ def _reciprocal(*vectors: Sparse) -> tuple[tuple[Sparse, ...], Array]:
     return frame, jnp.maximum(status, found)
 
 
-class _Stacked(Fallible[Multivector]):
-    __slots__ = ()
-
-    def run(self, *, status_only: bool = False) -> Any:
-        result: Any = super().run(status_only=status_only)
-        return result if status_only else stack(result, axis=-1)
-
-
-@operation
-def reciprocal_frame(e: Frame) -> Call[Multivector]:
+def reciprocal_frame(e: Frame) -> Multivector:
     """The vectors r in the span of `e` with r[i] | e[j] = δ(i, j), along the last batch axis."""
     vectors = vectors_of(e, "reciprocal_frame")
     if len(vectors) > vectors[0].algebra.n:
         raise ValueError(f"{len(vectors)} vectors of {vectors[0].algebra} cannot be independent")
-    return _Stacked(_reciprocal, *vectors)
+    return stack(call_fallible(_reciprocal, *vectors), axis=-1)

@@ -3,16 +3,16 @@
 import jax.numpy as jnp
 from jax import Array
 
-from .. import _checks
-from .._dispatch import Call, Fallible, operation
-from .._inputs import Real, real
+from .._core import checks
+from .._core.engine import call_fallible
+from .._core.inputs import Real, real
+from .._core.multivector import Multivector
 from .._kernels import maps, products
+from .._kernels.geometry.space import Checked, basis_blade, checked_square, plain_unit, rescaled, unit_blade
 from .._kernels.sparse import Sparse, select
 from .._kernels.status import Domain, flag
-from .._multivector import Multivector
 from .._numerics.derivatives import guarded_sqrt
 from .._numerics.scaling import eps_of
-from ._space import Checked, basis_blade, checked_square, plain_unit, rescaled, unit_blade
 
 # In eps: how far the dot product of two rounded unit vectors can pass ±1.
 _COSINE_OVERSHOOT = 4
@@ -23,13 +23,12 @@ def from_plane(plane: Sparse, angle: Array) -> Checked:
     return maps.exp(plane.grade(2) * (-0.5 * angle)), status
 
 
-@operation
-def rotor_from_plane(plane: Multivector, angle: Real) -> Call[Multivector]:
+def rotor_from_plane(plane: Multivector, angle: Real) -> Multivector:
     """exp(-unit(plane) · angle/2), which for the Euclidean plane e12 takes e1 toward e2.
 
     In a plane whose square is positive the angle is a rapidity.
     """
-    return Fallible(from_plane, _checks.bivector(plane, "rotor_from_plane"), real(angle))
+    return call_fallible(from_plane, checks.bivector(plane, "rotor_from_plane"), real(angle))
 
 
 def _from_cosine(plane: Sparse, cosine: Array) -> Checked:
@@ -41,13 +40,12 @@ def _from_cosine(plane: Sparse, cosine: Array) -> Checked:
     return products.with_grades(R, maps.EVEN), jnp.maximum(status, flag(outside, Domain.NO_REAL_VALUE))
 
 
-@operation
-def rotor_from_cosine(plane: Multivector, cosine: Real) -> Call[Multivector]:
+def rotor_from_cosine(plane: Multivector, cosine: Real) -> Multivector:
     """The rotation in a simple `plane` by the angle in [0, π] with this cosine; for a boost, its cosh.
 
     NaN if there is no such angle, or if the bivector is not simple, as e12 + e34 is not.
     """
-    return Fallible(_from_cosine, _checks.bivector(plane, "rotor_from_cosine"), real(cosine))
+    return call_fallible(_from_cosine, checks.bivector(plane, "rotor_from_cosine"), real(cosine))
 
 
 def to_plane_and_angle(R: Sparse, shortest: bool) -> tuple[tuple[Sparse, Array], Array]:
@@ -63,14 +61,13 @@ def to_plane_and_angle(R: Sparse, shortest: bool) -> tuple[tuple[Sparse, Array],
     return (plane, 2 * jnp.asarray(maps.norm(B))), jnp.maximum(status, found)
 
 
-@operation
-def plane_and_angle(R: Multivector, shortest: bool = False) -> Call[tuple[Multivector, Array]]:
+def plane_and_angle(R: Multivector, shortest: bool = False) -> tuple[Multivector, Array]:
     """The inverse of `rotor_from_plane`: a unit bivector and an angle ≥ 0.
 
     The identity gets a fixed plane. A translation has none: use `log`. For a double rotation or a screw
     the bivector is not simple: `split` its logarithm first.
     """
-    return Fallible(to_plane_and_angle, _checks.rotor(R, "plane_and_angle"), shortest=bool(shortest))
+    return call_fallible(to_plane_and_angle, checks.rotor(R, "plane_and_angle"), shortest=bool(shortest))
 
 
 def _reflect(x: Sparse, mirror: Sparse) -> Checked:
@@ -79,10 +76,9 @@ def _reflect(x: Sparse, mirror: Sparse) -> Checked:
     return products.apply_versor(mirror, x) / weight, status
 
 
-@operation
-def reflect(x: Multivector, mirror: Multivector) -> Call[Multivector]:
+def reflect(x: Multivector, mirror: Multivector) -> Multivector:
     """(-1)^(kl) mirror x mirror⁻¹: `mirror >> x` for a versor of any size.
 
     A vector as the mirror reflects in the hyperplane that it is normal to.
     """
-    return Fallible(_reflect, _checks.multivector(x, "reflect"), _checks.multivector(mirror, "reflect"))
+    return call_fallible(_reflect, checks.multivector(x, "reflect"), checks.multivector(mirror, "reflect"))

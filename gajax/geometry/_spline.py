@@ -10,13 +10,12 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from .. import _checks
-from .._batch import concatenate, stack
-from .._inputs import Real
+from .._core import checks
+from .._core.inputs import Real
+from .._core.multivector import Multivector
+from .._core.ops import concatenate, exp, log, normalize, stack
+from .._kernels.geometry.knots import slopes
 from .._kernels.status import Domain, flag, nan_where_bad
-from .._multivector import Multivector
-from .._ops import exp, log, normalize
-from ._knots import slopes
 from ._times import Times
 
 
@@ -32,7 +31,7 @@ class Spline:
     """
 
     def __init__(self, times: Real, rotors: Multivector | Sequence[Multivector]) -> None:
-        keys = _checks.rotor(stack(rotors) if isinstance(rotors, list | tuple) else rotors, "Spline")
+        keys = checks.rotor(stack(rotors) if isinstance(rotors, list | tuple) else rotors, "Spline")
         self._times = Times.of(times, keys.dtype)
         if keys.shape[:1] != self._times.high.shape:
             raise ValueError(

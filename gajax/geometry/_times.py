@@ -10,7 +10,7 @@ import numpy as np
 from jax import Array, lax
 from jax.core import Tracer
 
-from .._inputs import Real, floats, real
+from .._core.inputs import Real, floats, real
 
 # Times are counted from the first key if float32 has fewer values than this between two of them.
 _STEPS_PER_GAP = 64

@@ -9,16 +9,16 @@ The grade tells the kind. Points, spheres and planes are vectors. Point pairs (g
 
 from jax import Array
 
-from .. import _checks
-from .._algebra_type import Algebra, algebra_of
-from .._dispatch import Call, Fallible, operation
-from .._inputs import Real, real
+from .._core import checks
+from .._core.algebra import Algebra, algebra_of
+from .._core.engine import call, call_fallible, columns
+from .._core.inputs import Real, real
+from .._core.multivector import Multivector
+from .._core.ops import polarity
 from .._kernels import null_basis
+from .._kernels.geometry import conformal
 from .._kernels.maps import EVEN
-from .._multivector import Multivector
-from .._ops import polarity
-from . import _conformal, _conformal_meet, vga3d
-from ._calls import columns
+from . import vga3d
 
 __all__ = [
     "algebra",
@@ -52,126 +52,112 @@ algebra = algebra_of(null_basis.CONFORMAL)
 def _checked(x: Multivector, grades: tuple[int, ...], what: str, function: str) -> Multivector:
     """`x` with all blades of its one grade, which is among `grades`."""
     function = f"cga3d.{function}"
-    grade = _checks.one_grade(x, function)
-    return _checks.element(x, algebra, (grade if grade in grades else grades[0],), what, function)
+    grade = checks.one_grade(x, function)
+    return checks.element(x, algebra, (grade if grade in grades else grades[0],), what, function)
 
 
 def _round(x: Multivector, function: str) -> Multivector:
     return _checked(x, (1, 2, 3, 4), "a point, sphere, point pair or circle", function)
 
 
-@operation
-def to_orthonormal(x: Multivector) -> Call[Multivector]:
+def to_orthonormal(x: Multivector) -> Multivector:
     """The same element in `Algebra(4, 1)`, where ei = e4 + e5 and eo = (e5 - e4)/2."""
-    grades = _checks.multivector(x, "cga3d.to_orthonormal").grades
-    return Call(
-        null_basis.to_orthonormal, _checks.element(x, algebra, grades, "an element", "cga3d.to_orthonormal")
+    grades = checks.multivector(x, "cga3d.to_orthonormal").grades
+    return call(
+        null_basis.to_orthonormal, checks.element(x, algebra, grades, "an element", "cga3d.to_orthonormal")
     )
 
 
-@operation
-def from_orthonormal(x: Multivector) -> Call[Multivector]:
+def from_orthonormal(x: Multivector) -> Multivector:
     """The inverse of `to_orthonormal`."""
-    grades = _checks.multivector(x, "cga3d.from_orthonormal").grades
-    x = _checks.element(x, Algebra(4, 1), grades, "an element", "cga3d.from_orthonormal")
-    return Call(null_basis.from_orthonormal, x)
+    grades = checks.multivector(x, "cga3d.from_orthonormal").grades
+    x = checks.element(x, Algebra(4, 1), grades, "an element", "cga3d.from_orthonormal")
+    return call(null_basis.from_orthonormal, x)
 
 
-@operation
-def point(xyz: Real) -> Call[Multivector]:
+def point(xyz: Real) -> Multivector:
     """eo + x + x²/2 ei."""
-    return Call(_conformal.point, columns(xyz, 3, "a point"))
+    return call(conformal.point, columns(xyz, 3, "a point"))
 
 
-@operation
-def point_coords(P: Multivector) -> Call[Array]:
+def point_coords(P: Multivector) -> Array:
     """(x, y, z) of a point of any weight, or of the `meet` of a line and a plane.
 
     A point is a sphere of radius 0, so a sphere gives its center. NaN for a plane or a point pair.
     """
-    return Fallible(_conformal.point_coords, _checked(P, (1, 2), "a point", "point_coords"))
+    return call_fallible(conformal.point_coords, _checked(P, (1, 2), "a point", "point_coords"))
 
 
-@operation
-def sphere(center: Real, radius: Real) -> Call[Multivector]:
+def sphere(center: Real, radius: Real) -> Multivector:
     """point(center) - radius²/2 ei."""
-    return Call(_conformal.sphere, columns(center, 3, "a center"), real(radius))
+    return call(conformal.sphere, columns(center, 3, "a center"), real(radius))
 
 
-@operation
-def plane(normal: Real, offset: Real) -> Call[Multivector]:
+def plane(normal: Real, offset: Real) -> Multivector:
     """The plane normal · x = offset."""
-    return Call(_conformal.plane, columns(normal, 3, "a normal"), real(offset))
+    return call(conformal.plane, columns(normal, 3, "a normal"), real(offset))
 
 
-@operation
-def plane_coords(p: Multivector) -> Call[tuple[Array, Array]]:
+def plane_coords(p: Multivector) -> tuple[Array, Array]:
     """The unit normal and the offset of a plane, which may also be P ^ Q ^ R ^ ei.
 
     NaN for a sphere, unless its radius is so large that rounding can explain its curvature.
     """
     p = _checked(p, (1, 4), "a plane", "plane_coords")
-    return Fallible(_conformal.plane_coords, p if p.grades == (1,) else -polarity(p))
+    return call_fallible(conformal.plane_coords, p if p.grades == (1,) else -polarity(p))
 
 
-@operation
-def point_pair(first: Real, second: Real) -> Call[Multivector]:
+def point_pair(first: Real, second: Real) -> Multivector:
     """point(first) ^ point(second)."""
-    return Call(_conformal.point_pair, columns(first, 3, "a point"), columns(second, 3, "a point"))
+    return call(conformal.point_pair, columns(first, 3, "a point"), columns(second, 3, "a point"))
 
 
-@operation
-def point_pair_coords(pair: Multivector) -> Call[tuple[Array, Array]]:
+def point_pair_coords(pair: Multivector) -> tuple[Array, Array]:
     """The two points, in order. NaN for an imaginary pair, as when a line misses a sphere."""
-    return Fallible(_conformal.point_pair_coords, _checked(pair, (2,), "a point pair", "point_pair_coords"))
-
-
-@operation
-def circle(center: Real, normal: Real, radius: Real) -> Call[Multivector]:
-    """The circle that runs counterclockwise about its normal."""
-    return Fallible(
-        _conformal.circle, columns(center, 3, "a center"), columns(normal, 3, "a normal"), real(radius)
+    return call_fallible(
+        conformal.point_pair_coords, _checked(pair, (2,), "a point pair", "point_pair_coords")
     )
 
 
-@operation
-def line(point: Real, direction: Real) -> Call[Multivector]:
+def circle(center: Real, normal: Real, radius: Real) -> Multivector:
+    """The circle that runs counterclockwise about its normal."""
+    return call_fallible(
+        conformal.circle, columns(center, 3, "a center"), columns(normal, 3, "a normal"), real(radius)
+    )
+
+
+def line(point: Real, direction: Real) -> Multivector:
     """point ^ direction ^ ei."""
-    return Call(_conformal.line, columns(point, 3, "a point"), columns(direction, 3, "a direction"))
+    return call(conformal.line, columns(point, 3, "a point"), columns(direction, 3, "a direction"))
 
 
-@operation
-def line_coords(L: Multivector) -> Call[tuple[Array, Array]]:
+def line_coords(L: Multivector) -> tuple[Array, Array]:
     """The point nearest to the origin, and the unit direction.
 
     NaN for a circle, unless its radius is so large that rounding can explain its curvature.
     """
-    return Fallible(_conformal.line_coords, _checked(L, (3,), "a line", "line_coords"))
+    return call_fallible(conformal.line_coords, _checked(L, (3,), "a line", "line_coords"))
 
 
-@operation
-def center(x: Multivector) -> Call[Array]:
+def center(x: Multivector) -> Array:
     """The center of a point, sphere, point pair or circle. NaN for a line or a plane."""
-    return Fallible(_conformal.center, _round(x, "center"))
+    return call_fallible(conformal.center, _round(x, "center"))
 
 
-@operation
-def radius(x: Multivector) -> Call[Array]:
+def radius(x: Multivector) -> Array:
     """The radius of a sphere, point pair or circle, and NaN if it is imaginary.
 
     Its square is stored beside that of the center, so a small round far from the origin loses it.
     """
-    return Fallible(_conformal.radius, _round(x, "radius"))
+    return call_fallible(conformal.radius, _round(x, "radius"))
 
 
-@operation
-def normal(circle: Multivector) -> Call[Array]:
+def normal(circle: Multivector) -> Array:
     """The unit normal of a circle."""
-    return Fallible(_conformal.normal, _checked(circle, (3,), "a circle", "normal"))
+    return call_fallible(conformal.normal, _checked(circle, (3,), "a circle", "normal"))
 
 
-@operation
-def meet(a: Multivector, b: Multivector) -> Call[Multivector]:
+def meet(a: Multivector, b: Multivector) -> Multivector:
     """The circle, line or point pair in which a sphere or plane cuts another, or a circle or line.
 
     Operands that touch, to within their rounding, give a real radius near 0. If they miss, it is imaginary.
@@ -183,35 +169,30 @@ def meet(a: Multivector, b: Multivector) -> Call[Multivector]:
     a, b = (_checked(x, (1, 3, 4), "a sphere, plane, circle or line", "meet") for x in (a, b))
     if a.grades == b.grades == (3,):
         raise ValueError("two circles or lines seldom meet: one operand must be a sphere or a plane")
-    return Call(_conformal_meet.meet, a, b)
+    return call(conformal.meet, a, b)
 
 
-@operation
-def translator(t: Real) -> Call[Multivector]:
+def translator(t: Real) -> Multivector:
     """1 - t ei/2, which shifts by t."""
-    return Call(_conformal.translation, columns(t, 3, "a translation"))
+    return call(conformal.translation, columns(t, 3, "a translation"))
 
 
-@operation
-def rotor(rotation: Multivector) -> Call[Multivector]:
+def rotor(rotation: Multivector) -> Multivector:
     """A `vga3d` rotor, about the origin."""
-    return Call(_conformal.rotor, _checks.element(rotation, vga3d.algebra, EVEN, "a rotor", "cga3d.rotor"))
+    return call(conformal.rotor, checks.element(rotation, vga3d.algebra, EVEN, "a rotor", "cga3d.rotor"))
 
 
-@operation
-def motor(rotation: Multivector, translation: Real) -> Call[Multivector]:
+def motor(rotation: Multivector, translation: Real) -> Multivector:
     """A `vga3d` rotor about the origin, followed by a translation."""
-    R = _checks.element(rotation, vga3d.algebra, EVEN, "a rotor", "cga3d.motor")
-    return Call(_conformal.motor, R, columns(translation, 3, "a translation"))
+    R = checks.element(rotation, vga3d.algebra, EVEN, "a rotor", "cga3d.motor")
+    return call(conformal.motor, R, columns(translation, 3, "a translation"))
 
 
-@operation
-def dilator(factor: Real) -> Call[Multivector]:
+def dilator(factor: Real) -> Multivector:
     """Scales about the origin by a positive factor. About a point c, use `translator(c) >> dilator(k)`."""
-    return Fallible(_conformal.dilator, real(factor))
+    return call_fallible(conformal.dilator, real(factor))
 
 
-@operation
-def inversion(center: Real, radius: Real) -> Call[Multivector]:
+def inversion(center: Real, radius: Real) -> Multivector:
     """The unit vector that inverts in this sphere."""
-    return Fallible(_conformal.inversion, columns(center, 3, "a center"), real(radius))
+    return call_fallible(conformal.inversion, columns(center, 3, "a center"), real(radius))

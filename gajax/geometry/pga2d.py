@@ -8,21 +8,27 @@ from collections.abc import Sequence
 import jax.numpy as jnp
 from jax import Array
 
-from .. import _checks
 from .._algebra.signature import SCALAR, Signature
-from .._algebra_type import Algebra
-from .._dispatch import Call, Fallible, operation
-from .._inputs import Real, real
+from .._core import checks
+from .._core.algebra import Algebra
+from .._core.engine import call, call_fallible, call_refusing, columns, entries
+from .._core.inputs import Real, real
+from .._core.multivector import Multivector
 from .._kernels import maps, norms
+from .._kernels.geometry import projective
+from .._kernels.geometry.space import (
+    Checked,
+    checked_divisor,
+    coordinates,
+    rescaled,
+    vector,
+    with_positive_scalar,
+)
 from .._kernels.maps import EVEN
 from .._kernels.sparse import Sparse, select
 from .._kernels.status import Domain, flag
-from .._multivector import Multivector
 from .._numerics.elementary import atan2, sincos
-from . import _projective
-from ._calls import Refusing, columns, entries
 from ._incidence import angle, distance, join, meet
-from ._space import Checked, checked_divisor, coordinates, rescaled, vector, with_positive_scalar
 
 __all__ = [
     "algebra",
@@ -55,81 +61,71 @@ _E12 = _PLANE.pseudoscalar
 
 
 def _checked(x: Multivector, grades: tuple[int, ...], what: str, function: str) -> Multivector:
-    return _checks.element(x, algebra, grades, what, f"pga2d.{function}")
+    return checks.element(x, algebra, grades, what, f"pga2d.{function}")
 
 
-@operation
-def point(xy: Real) -> Call[Multivector]:
+def point(xy: Real) -> Multivector:
     """dual(e0 + x e1 + y e2)."""
-    return Call(_projective.point, columns(xy, 2, "a point"))
+    return call(projective.point, columns(xy, 2, "a point"))
 
 
-@operation
-def point_coords(P: Multivector) -> Call[Array]:
+def point_coords(P: Multivector) -> Array:
     """(x, y) of a point of any weight. NaN for a direction."""
-    return Fallible(_projective.point_coords, _checked(P, (2,), "a point", "point_coords"))
+    return call_fallible(projective.point_coords, _checked(P, (2,), "a point", "point_coords"))
 
 
-@operation
-def direction(xy: Real) -> Call[Multivector]:
+def direction(xy: Real) -> Multivector:
     """A point at infinity, which a motor turns and does not shift."""
-    return Call(_projective.direction, columns(xy, 2, "a direction"))
+    return call(projective.direction, columns(xy, 2, "a direction"))
 
 
-@operation
-def direction_coords(D: Multivector) -> Call[Array]:
+def direction_coords(D: Multivector) -> Array:
     """The inverse of `direction`. NaN for a finite point."""
-    return Fallible(_projective.direction_coords, _checked(D, (2,), "a direction", "direction_coords"))
+    return call_fallible(projective.direction_coords, _checked(D, (2,), "a direction", "direction_coords"))
 
 
-@operation
-def line(normal: Real, offset: Real) -> Call[Multivector]:
+def line(normal: Real, offset: Real) -> Multivector:
     """The line normal · x = offset."""
-    return Call(_projective.hyperplane, columns(normal, 2, "a normal"), real(offset))
+    return call(projective.hyperplane, columns(normal, 2, "a normal"), real(offset))
 
 
-@operation
-def line_coords(L: Multivector) -> Call[tuple[Array, Array]]:
+def line_coords(L: Multivector) -> tuple[Array, Array]:
     """The unit normal and the offset."""
-    return Fallible(_projective.hyperplane_coords, _checked(L, (1,), "a line", "line_coords"))
+    return call_fallible(projective.hyperplane_coords, _checked(L, (1,), "a line", "line_coords"))
 
 
-@operation
-def translator(t: Real) -> Call[Multivector]:
+def translator(t: Real) -> Multivector:
     """1 - e0 t/2, which shifts by t."""
-    return Call(_projective.translator, columns(t, 2, "a translation"))
+    return call(projective.translator, columns(t, 2, "a translation"))
 
 
 def _motor(angle: Array, t: Sequence[Array]) -> Sparse:
     sine, cosine = sincos(angle / 2)
-    return _projective.motor(Sparse(_PLANE, {SCALAR: cosine, _E12: -sine}), vector(t))
+    return projective.motor(Sparse(_PLANE, {SCALAR: cosine, _E12: -sine}), vector(t))
 
 
-@operation
-def motor(angle: Real, translation: Real) -> Call[Multivector]:
+def motor(angle: Real, translation: Real) -> Multivector:
     """A rotation about the origin, followed by a translation."""
-    return Call(_motor, real(angle), columns(translation, 2, "a translation"))
+    return call(_motor, real(angle), columns(translation, 2, "a translation"))
 
 
 def _rotation(M: Sparse) -> tuple[Array, Array]:
-    R = with_positive_scalar(_projective.pieces(M)[0])
+    R = with_positive_scalar(projective.pieces(M)[0])
     return 2 * atan2(-R.parts[_E12], R.parts[SCALAR]), checked_divisor(R.largest())[1]
 
 
-@operation
-def rotation(M: Multivector) -> Call[Array]:
+def rotation(M: Multivector) -> Array:
     """The angle of a motor, in [-π, π]."""
-    return Fallible(_rotation, _checked(M, EVEN, "a motor", "rotation"))
+    return call_fallible(_rotation, _checked(M, EVEN, "a motor", "rotation"))
 
 
-@operation
-def translation(M: Multivector) -> Call[Array]:
+def translation(M: Multivector) -> Array:
     """Where a motor takes the origin."""
-    return Fallible(_projective.translation, _checked(M, EVEN, "a motor", "translation"))
+    return call_fallible(projective.translation, _checked(M, EVEN, "a motor", "translation"))
 
 
 def _from_matrix(matrix: Sequence[Array]) -> Checked:
-    block, shift, status = _projective.matrix_blocks(matrix, 3)
+    block, shift, status = projective.matrix_blocks(matrix, 3)
     xx, xy, yx, yy = coordinates(rescaled(vector(block)))
     turn, _ = norms.unit(vector([xx + yy, yx - xy]))
     cosine, sine = coordinates(turn)
@@ -139,50 +135,45 @@ def _from_matrix(matrix: Sequence[Array]) -> Checked:
     )
     R, _ = norms.unit(Sparse(_PLANE, {SCALAR: scalar, _E12: -bivector}))
     status = jnp.maximum(status, flag(xx * yy <= xy * yx, Domain.NO_REAL_VALUE))
-    return _projective.motor(with_positive_scalar(R), shift), status
+    return projective.motor(with_positive_scalar(R), shift), status
 
 
-@operation
-def from_matrix(matrix: Real) -> Call[Multivector]:
+def from_matrix(matrix: Real) -> Multivector:
     """From a homogeneous matrix of shape (..., 3, 3), with the nearest rotation. A reflection is refused."""
     complaint = "a rigid motion has the last row (0, 0, 1) and a positive determinant, and is no reflection"
-    return Refusing(complaint, _from_matrix, entries(matrix, 3))
+    return call_refusing(complaint, _from_matrix, entries(matrix, 3))
 
 
-@operation
-def to_matrix(M: Multivector) -> Call[Array]:
+def to_matrix(M: Multivector) -> Array:
     """The homogeneous matrix of `unit(M)`."""
-    return Fallible(_projective.to_matrix, _checked(M, EVEN, "a motor", "to_matrix"))
+    return call_fallible(projective.to_matrix, _checked(M, EVEN, "a motor", "to_matrix"))
 
 
 def _bivector_from_twist(twist: Sequence[Array]) -> Sparse:
-    return _projective.element(Sparse(_PLANE, {_E12: twist[2]}), vector(twist[:2])) * -0.5
+    return projective.element(Sparse(_PLANE, {_E12: twist[2]}), vector(twist[:2])) * -0.5
 
 
-@operation
-def bivector_from_twist(twist: Real) -> Call[Multivector]:
+def bivector_from_twist(twist: Real) -> Multivector:
     """The bivector velocity of a twist (vx, vy, ω). It holds the factor -1/2."""
-    return Call(_bivector_from_twist, columns(twist, 3, "a twist"))
+    return call(_bivector_from_twist, columns(twist, 3, "a twist"))
 
 
 def _twist_from_bivector(B: Sparse) -> list[Array]:
     return list((B * -2).parts.values())
 
 
-@operation
-def twist_from_bivector(B: Multivector) -> Call[Array]:
+def twist_from_bivector(B: Multivector) -> Array:
     """The inverse of `bivector_from_twist`."""
-    return Call(_twist_from_bivector, _checked(B, (2,), "a bivector", "twist_from_bivector"))
+    return call(_twist_from_bivector, _checked(B, (2,), "a bivector", "twist_from_bivector"))
 
 
 def _from_twist(twist: Sequence[Array]) -> Sparse:
     return maps.exp(_bivector_from_twist(twist))
 
 
-@operation
-def from_twist(twist: Real) -> Call[Multivector]:
+def from_twist(twist: Real) -> Multivector:
     """The motion in unit time at a twist (vx, vy, ω): the exponential of SE(2)."""
-    return Call(_from_twist, columns(twist, 3, "a twist"))
+    return call(_from_twist, columns(twist, 3, "a twist"))
 
 
 def _to_twist(M: Sparse) -> tuple[list[Array], Array]:
@@ -190,7 +181,6 @@ def _to_twist(M: Sparse) -> tuple[list[Array], Array]:
     return _twist_from_bivector(B), status
 
 
-@operation
-def to_twist(M: Multivector) -> Call[Array]:
+def to_twist(M: Multivector) -> Array:
     """The logarithm of SE(2), with |ω| ≤ π."""
-    return Fallible(_to_twist, _checked(M, EVEN, "a motor", "to_twist"))
+    return call_fallible(_to_twist, _checked(M, EVEN, "a motor", "to_twist"))

@@ -8,20 +8,20 @@ from collections.abc import Sequence
 import jax.numpy as jnp
 from jax import Array
 
-from .. import _checks
 from .._algebra.signature import SCALAR
-from .._algebra_type import Algebra
-from .._dispatch import Call, Fallible, operation
-from .._inputs import Real, with_trailing_shape
+from .._core import checks
+from .._core.algebra import Algebra
+from .._core.engine import call, call_fallible, call_refusing, columns, entries
+from .._core.inputs import Real, with_trailing_shape
+from .._core.multivector import Multivector
 from .._kernels import maps, norms, products
+from .._kernels.geometry import lorentz, space
+from .._kernels.geometry.lorentz import SPACETIME, TIME
+from .._kernels.geometry.space import Checked
 from .._kernels.maps import EVEN
 from .._kernels.sparse import Sparse
 from .._kernels.status import Domain, flag
-from .._multivector import Multivector
-from . import _lorentz, _space, vga3d
-from ._calls import Refusing, columns, entries
-from ._lorentz import SPACETIME, TIME
-from ._space import Checked
+from . import vga3d
 
 __all__ = [
     "algebra",
@@ -42,7 +42,7 @@ algebra = Algebra(1, 3)
 
 
 def _rotor(R: Multivector, function: str) -> Multivector:
-    return _checks.element(R, algebra, EVEN, "a rotor", f"sta.{function}")
+    return checks.element(R, algebra, EVEN, "a rotor", f"sta.{function}")
 
 
 def four_vector(txyz: Real) -> Multivector:
@@ -52,7 +52,7 @@ def four_vector(txyz: Real) -> Multivector:
 
 def four_vector_coords(x: Multivector) -> Array:
     """(t, x, y, z)."""
-    return _checks.element(x, algebra, (1,), "a four-vector", "sta.four_vector_coords").coeffs
+    return checks.element(x, algebra, (1,), "a four-vector", "sta.four_vector_coords").coeffs
 
 
 def _timelike(v: Sequence[Array]) -> Sparse:
@@ -69,10 +69,9 @@ def _boost_from_rapidity(w: Sequence[Array]) -> Sparse:
     return maps.exp(_timelike(w) * 0.5)
 
 
-@operation
-def boost_from_rapidity(w: Real) -> Call[Multivector]:
+def boost_from_rapidity(w: Real) -> Multivector:
     """The boost along `w` to the speed tanh |w|."""
-    return Call(_boost_from_rapidity, columns(w, 3, "a rapidity"))
+    return call(_boost_from_rapidity, columns(w, 3, "a rapidity"))
 
 
 def _boost_from_velocity(v: Sequence[Array]) -> Checked:
@@ -83,21 +82,19 @@ def _boost_from_velocity(v: Sequence[Array]) -> Checked:
     return products.with_grades(R, EVEN), flag(~(rest > 0), Domain.NO_REAL_VALUE)
 
 
-@operation
-def boost_from_velocity(v: Real) -> Call[Multivector]:
+def boost_from_velocity(v: Real) -> Multivector:
     """The boost from rest to the velocity `v`. NaN unless |v| < 1."""
-    return Fallible(_boost_from_velocity, columns(v, 3, "a velocity"))
+    return call_fallible(_boost_from_velocity, columns(v, 3, "a velocity"))
 
 
 def _spatial(R: Sparse) -> Sparse:
     """Space has negative squares here, which reverses the sense of each plane."""
-    return products.with_grades(_space.embedded(~R, SPACETIME), EVEN)
+    return products.with_grades(space.embedded(~R, SPACETIME), EVEN)
 
 
-@operation
-def rotor(rotation: Multivector) -> Call[Multivector]:
+def rotor(rotation: Multivector) -> Multivector:
     """The same rotation of x, y and z as a `vga3d` rotor."""
-    return Call(_spatial, _checks.element(rotation, vga3d.algebra, EVEN, "a rotor", "sta.rotor"))
+    return call(_spatial, checks.element(rotation, vga3d.algebra, EVEN, "a rotor", "sta.rotor"))
 
 
 def _factors(R: Sparse) -> tuple[tuple[Sparse, Sparse], Array]:
@@ -113,23 +110,21 @@ def _split(R: Sparse) -> tuple[tuple[Sparse, ...], Array]:
     return tuple(products.with_grades(factor, EVEN) for factor in factors), status
 
 
-@operation
-def split(R: Multivector) -> Call[tuple[Multivector, Multivector]]:
+def split(R: Multivector) -> tuple[Multivector, Multivector]:
     """(boost, rotation) with R = boost * rotation. Of two boosts' product, that is the Wigner rotation."""
-    return Fallible(_split, _rotor(R, "split"))
+    return call_fallible(_split, _rotor(R, "split"))
 
 
 def _velocity(R: Sparse) -> tuple[list[Array], Array]:
-    (boost, _), status = _factors(_space.rescaled(R))
+    (boost, _), status = _factors(space.rescaled(R))
     return _along(
-        boost * (2 * boost.parts[SCALAR] / _space.checked_divisor(boost.sum_of_squares())[0])
+        boost * (2 * boost.parts[SCALAR] / space.checked_divisor(boost.sum_of_squares())[0])
     ), status
 
 
-@operation
-def velocity(R: Multivector) -> Call[Array]:
+def velocity(R: Multivector) -> Array:
     """The velocity that R gives to a body at rest."""
-    return Fallible(_velocity, _rotor(R, "velocity"))
+    return call_fallible(_velocity, _rotor(R, "velocity"))
 
 
 def _rapidity(R: Sparse) -> tuple[list[Array], Array]:
@@ -138,20 +133,17 @@ def _rapidity(R: Sparse) -> tuple[list[Array], Array]:
     return _along(B * 2), jnp.maximum(status, found)
 
 
-@operation
-def rapidity(R: Multivector) -> Call[Array]:
+def rapidity(R: Multivector) -> Array:
     """The rapidity vector of the boost of `split(R)`."""
-    return Fallible(_rapidity, _rotor(R, "rapidity"))
+    return call_fallible(_rapidity, _rotor(R, "rapidity"))
 
 
-@operation
-def to_matrix(R: Multivector) -> Call[Array]:
+def to_matrix(R: Multivector) -> Array:
     """The Lorentz matrix of a unit rotor, which acts on columns (t, x, y, z)."""
-    return Call(_space.matrix_of, _rotor(R, "to_matrix"))
+    return call(space.matrix_of, _rotor(R, "to_matrix"))
 
 
-@operation
-def from_matrix(matrix: Real) -> Call[Multivector]:
+def from_matrix(matrix: Real) -> Multivector:
     """The unit rotor of a proper orthochronous Lorentz matrix of shape (..., 4, 4).
 
     The matrix may have drifted by 10% of its norm or volume. Without a boost, it then gives the nearest
@@ -162,4 +154,4 @@ def from_matrix(matrix: Real) -> Call[Multivector]:
     0.6
     """
     complaint = "this is no proper orthochronous Lorentz matrix: it reverses time, reflects or scales space"
-    return Refusing(complaint, _lorentz.from_matrix, entries(matrix, 4))
+    return call_refusing(complaint, lorentz.from_matrix, entries(matrix, 4))

@@ -9,17 +9,17 @@ from typing import Any
 import numpy as np
 from jax import Array
 
-from .. import _checks
-from .._algebra_type import Algebra
-from .._dispatch import Call, Fallible, operation
-from .._inputs import Real, real
+from .._core import checks
+from .._core.algebra import Algebra
+from .._core.engine import call, call_fallible, call_reduction, call_refusing, columns, entries
+from .._core.inputs import Real, real
+from .._core.multivector import Multivector
 from .._kernels import maps, norms, products
+from .._kernels.geometry import nearest, space
+from .._kernels.geometry.space import Checked
 from .._kernels.sparse import Sparse
-from .._multivector import Multivector
 from .._numerics.elementary import sincos
-from . import _fit, _nearest, _rotors, _space
-from ._calls import Reduction, Refusing, columns, entries
-from ._space import Checked
+from . import _fit, _rotors
 
 __all__ = [
     "algebra",
@@ -41,27 +41,24 @@ algebra = Algebra(3)
 
 
 def _rotor(R: Multivector, function: str) -> Multivector:
-    return _checks.element(R, algebra, maps.EVEN, "a rotor", f"vga3d.{function}")
+    return checks.element(R, algebra, maps.EVEN, "a rotor", f"vga3d.{function}")
 
 
 def _from_quaternion(q: Sequence[Array], scalar_first: bool) -> Checked:
-    return norms.unit(_space.rotor_of_quaternion(q, scalar_first))
+    return norms.unit(space.rotor_of_quaternion(q, scalar_first))
 
 
-@operation
-def from_quaternion(q: Real, *, scalar_first: bool) -> Call[Multivector]:
+def from_quaternion(q: Real, *, scalar_first: bool) -> Multivector:
     """The unit rotor of (w, x, y, z) if `scalar_first`, and otherwise of (x, y, z, w)."""
-    return Fallible(_from_quaternion, columns(q, 4, "a quaternion"), scalar_first=bool(scalar_first))
+    return call_fallible(_from_quaternion, columns(q, 4, "a quaternion"), scalar_first=bool(scalar_first))
 
 
-@operation
-def to_quaternion(R: Multivector, *, scalar_first: bool) -> Call[Array]:
+def to_quaternion(R: Multivector, *, scalar_first: bool) -> Array:
     """The same four numbers as a quaternion: neither the length nor the overall sign changes."""
-    return Call(_space.quaternion_of, _rotor(R, "to_quaternion"), scalar_first=bool(scalar_first))
+    return call(space.quaternion_of, _rotor(R, "to_quaternion"), scalar_first=bool(scalar_first))
 
 
-@operation
-def from_matrix(matrix: Real) -> Call[Multivector]:
+def from_matrix(matrix: Real) -> Multivector:
     """The rotor, with a scalar part ≥ 0, of the rotation nearest to a matrix of shape (..., 3, 3).
 
     The matrix may be any distance from orthogonal, and nearest means in the Frobenius norm. A reflection or
@@ -72,57 +69,52 @@ def from_matrix(matrix: Real) -> Call[Multivector]:
     1.5708
     """
     complaint = "the determinant is not positive, so this is a reflection or singular, and no rotation"
-    return Refusing(complaint, _nearest.nearest_rotor, entries(matrix, 3))
+    return call_refusing(complaint, nearest.nearest_rotor, entries(matrix, 3))
 
 
-@operation
-def to_matrix(R: Multivector) -> Call[Array]:
+def to_matrix(R: Multivector) -> Array:
     """The rotation matrix of `unit(R)`, of shape (..., 3, 3)."""
-    return Fallible(_space.rotation_matrix, _rotor(R, "to_matrix"))
+    return call_fallible(space.rotation_matrix, _rotor(R, "to_matrix"))
 
 
 def _from_rotvec(v: Sequence[Array]) -> Sparse:
-    return maps.exp(products.dual(_space.vector(v)) * -0.5)
+    return maps.exp(products.dual(space.vector(v)) * -0.5)
 
 
-@operation
-def from_rotvec(v: Real) -> Call[Multivector]:
+def from_rotvec(v: Real) -> Multivector:
     """The rotation about `v` by its length."""
-    return Call(_from_rotvec, columns(v, 3, "a rotation vector"))
+    return call(_from_rotvec, columns(v, 3, "a rotation vector"))
 
 
 def _to_rotvec(R: Sparse) -> tuple[list[Array], Array]:
     B, status = maps.log(R, shortest=True)
-    return _space.coordinates(products.undual(B) * -2), status
+    return space.coordinates(products.undual(B) * -2), status
 
 
-@operation
-def to_rotvec(R: Multivector) -> Call[Array]:
+def to_rotvec(R: Multivector) -> Array:
     """The rotation vector, of length at most π."""
-    return Fallible(_to_rotvec, _rotor(R, "to_rotvec"))
+    return call_fallible(_to_rotvec, _rotor(R, "to_rotvec"))
 
 
 def _from_axis_angle(axis: Sequence[Array], angle: Array) -> Checked:
     """Not by way of exp, whose derivative along the axis would cancel at a large angle."""
-    (plane, status), (sine, cosine) = norms.unit(products.dual(_space.vector(axis))), sincos(angle / 2)
+    (plane, status), (sine, cosine) = norms.unit(products.dual(space.vector(axis))), sincos(angle / 2)
     return plane * -sine + cosine, status
 
 
-@operation
-def from_axis_angle(axis: Real, angle: Real) -> Call[Multivector]:
+def from_axis_angle(axis: Real, angle: Real) -> Multivector:
     """The rotation about an axis of any length but 0."""
-    return Fallible(_from_axis_angle, columns(axis, 3, "an axis"), real(angle))
+    return call_fallible(_from_axis_angle, columns(axis, 3, "an axis"), real(angle))
 
 
 def _to_axis_angle(R: Sparse) -> tuple[tuple[list[Array], Array], Array]:
     (plane, angle), status = _rotors.to_plane_and_angle(R, shortest=True)
-    return (_space.coordinates(products.undual(plane)), angle), status
+    return (space.coordinates(products.undual(plane)), angle), status
 
 
-@operation
-def to_axis_angle(R: Multivector) -> Call[tuple[Array, Array]]:
+def to_axis_angle(R: Multivector) -> tuple[Array, Array]:
     """A unit axis and an angle in [0, π]. The identity gets the z axis."""
-    return Fallible(_to_axis_angle, _rotor(R, "to_axis_angle"))
+    return call_fallible(_to_axis_angle, _rotor(R, "to_axis_angle"))
 
 
 def from_scipy(rotation: Any) -> Multivector:
@@ -139,12 +131,11 @@ def to_scipy(R: Multivector) -> Any:
     return Rotation.from_quat(np.array(to_quaternion(R, scalar_first=False), np.float64))
 
 
-@operation
 def fit_rotor(
     source: Real | Multivector, target: Real | Multivector, weights: Real | None = None
-) -> Call[Multivector]:
+) -> Multivector:
     """The rotor that minimizes Σ weights · |R >> source - target|², for vectors of shape (..., N, 3).
 
     Where the vectors lie on one line it is the smallest such rotation.
     """
-    return Reduction(_fit.best_rotor, *_fit.correspondences(source, target, weights))
+    return call_reduction(_fit.best_rotor, *_fit.correspondences(source, target, weights))

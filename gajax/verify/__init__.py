@@ -5,9 +5,9 @@
 """
 
 from ._audit.api import assert_accurate, audit
-from ._cells import Cell, Point
 from ._page import publish
-from ._report import Report
-from ._runner import run
+from ._results.cells import Cell, Point
+from ._results.report import Report
+from ._run.runner import run
 
 __all__ = ["Cell", "Point", "Report", "assert_accurate", "audit", "publish", "run"]

@@ -9,14 +9,13 @@ from typing import Any
 import gajax as ga
 import gajax_reference as ref
 
-from . import _geometry
-from . import _regions as families
-from ._cases import DomainTruth, Truth
-from ._record import Operation, public
-from ._samples import Sample
-from ._search import functions, screens
+from ._inputs import regions as families
+from ._inputs.samples import Sample
+from ._scoring import functions, screens
 from ._selection import NAMED_ALGEBRAS
-from ._truth import algebraic, derivatives, polar, rotors, splits, study
+from ._truth import algebraic, derivatives, geometry, polar, rotors, splits, study
+from ._truth.cases import DomainTruth, Truth
+from ._truth.record import Operation, public
 
 
 def _product(kind: str, implementation: Callable[..., Any]) -> Operation:
@@ -197,7 +196,7 @@ def _with_domain(value: Any) -> Operation:
 
 _JACOBIANS = [record for value in _VALUES if value.name in _DERIVATIVES for record in _both_modes(value)]
 _DOMAINS = [_with_domain(value) for value in _VALUES if value.name in _WITH_DOMAIN]
-OPERATIONS = {record.name: record for record in (*_VALUES, *_JACOBIANS, *_DOMAINS, *_geometry.RECORDS)}
+OPERATIONS = {record.name: record for record in (*_VALUES, *_JACOBIANS, *_DOMAINS, *geometry.RECORDS)}
 
 
 def in_sweep(operation: Operation, algebra: ref.Algebra) -> bool:

@@ -17,13 +17,12 @@ from mpmath import mp
 import gajax as ga
 import gajax_reference as ref
 
-from . import _regions
-from ._choices import Choices
-from ._draws import Draw, stored_blades
-from ._evaluate import algebra_of, require_dtype, stored_coefficients
-from ._floats import DTYPES, PRECISION, to_floats
-from ._layouts import Layout
-from ._samples import sample_of
+from ._inputs import regions as _regions
+from ._inputs.choices import Choices
+from ._inputs.draws import Draw, stored_blades
+from ._inputs.samples import Layout, sample_of
+from ._score import DTYPES, PRECISION, to_floats
+from ._scoring.evaluate import algebra_of, require_dtype, stored_coefficients
 from ._selection import NAMED_ALGEBRAS, SIGNATURES, as_algebra, chosen, label
 
 __all__ = [

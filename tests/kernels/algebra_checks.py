@@ -5,9 +5,9 @@ import numpy as np
 
 import gajax as ga
 import gajax_reference as ref
-from gajax.verify._build import seeded_cases
-from gajax.verify._evaluate import outcomes
 from gajax.verify._operations import OPERATIONS
+from gajax.verify._scoring.build import seeded_cases
+from gajax.verify._scoring.evaluate import outcomes
 
 FINE, NOT_UNIQUE, NO_REAL_VALUE, SINGULAR = ga.Domain(0), ga.Domain(1), ga.Domain(2), ga.Domain(3)
 

@@ -4,7 +4,7 @@ import pytest
 from mpmath import mp
 
 from gajax._numerics.elementary import atan2, log1p, sincos
-from gajax._numerics.scaling import binade
+from gajax._numerics.scaling import power_of_four
 
 both_dtypes = pytest.mark.parametrize("dtype", ["float32", "float64"])
 RNG = np.random.default_rng(0)
@@ -49,6 +49,6 @@ def test_log1p_near_zero_and_away_from_it(dtype):
 @both_dtypes
 def test_a_binade_is_a_normal_power_of_four_with_its_reciprocal(dtype):
     info = np.finfo(dtype)
-    power, reciprocal = jax.jit(binade)(np.array([0, info.tiny, 0.3, 1, 3.9, 4, info.max], dtype))
+    power, reciprocal = jax.jit(power_of_four)(np.array([0, info.tiny, 0.3, 1, 3.9, 4, info.max], dtype))
     np.testing.assert_array_equal(power, [info.tiny, info.tiny, 0.25, 1, 1, 4, 1 / info.tiny])
     np.testing.assert_array_equal(power * reciprocal, 1)

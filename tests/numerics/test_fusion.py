@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import gajax as ga
-from gajax._numerics import cpu_loops
-from gajax._numerics.fusion import fused
+from gajax._xla import cpu_loops
+from gajax._xla.fusion import fused
 
 X, Y = np.random.default_rng(0).uniform(0.5, 2, (2, 3, 5))
 

@@ -76,6 +76,5 @@ if __name__ == "__main__":
     from gajax.verify._operations import OPERATIONS
 
     lines = ",\n".join(f"{json.dumps(name)}: {json.dumps(value)}" for name, value in names().items())
-    print(
-        f'{{"flags": {json.dumps(flags())},\n"operations": {json.dumps(list(OPERATIONS))},\n"names": {{\n{lines}}}}}'
-    )
+    print(f'{{"flags": {json.dumps(flags())},\n"operations": {json.dumps(list(OPERATIONS))},')
+    print(f'"names": {{\n{lines}}}}}')

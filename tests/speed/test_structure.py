@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import gajax as ga
-from gajax._numerics.settling import settle
+from gajax._xla.packing import materialize
 
 PGA, CGA = ga.Algebra(3, 0, 1), ga.Algebra(4, 1)
 BATCH = 256
@@ -111,6 +111,6 @@ def test_storing_changes_no_value_or_derivative(name, always):
     x, y = np.random.default_rng(0).integers(-9, 9, (2, 20, 3)).astype(float)
     stored, plain = (
         jax.jit(TRANSFORMATIONS[name](f))(x, y)
-        for f in (lambda *xs: settle(parts(*xs), always=always), parts)
+        for f in (lambda *xs: materialize(parts(*xs), always=always), parts)
     )
     jax.tree.map(np.testing.assert_array_equal, stored, plain)

@@ -17,13 +17,13 @@ import jax
 from hypothesis import Phase, given, settings
 from hypothesis.database import DirectoryBasedExampleDatabase
 
-from gajax.verify._evaluate import forget_compilations
-from gajax.verify._floats import DTYPES
-from gajax.verify._known_misses import known_misses
+from gajax.verify._inputs.regions import REGIONS
 from gajax.verify._operations import OPERATIONS
-from gajax.verify._regions import REGIONS
+from gajax.verify._results.known_misses import known_misses
+from gajax.verify._run.workers import default_jobs
+from gajax.verify._score import DTYPES
+from gajax.verify._scoring.evaluate import forget_compilations
 from gajax.verify._selection import ALL_ALGEBRAS, NAMED_ALGEBRAS, as_algebra, chosen, label
-from gajax.verify._study.workers import default_jobs
 from tests.verify.search import SETTINGS, Subject
 
 # Hypothesis starts to climb halfway through a round.

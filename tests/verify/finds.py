@@ -3,7 +3,7 @@
 `nox -s explore` prints its finds in this form.
 """
 
-from gajax.verify._draws import Draw, Term
+from gajax.verify._inputs.draws import Draw, Term
 from tests.verify.search import Subject
 
 FINDS = [

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from hypothesis import HealthCheck, settings, target
 
-from gajax.verify._build import case_of
-from gajax.verify._evaluate import outcomes
 from gajax.verify._operations import OPERATIONS
+from gajax.verify._scoring.build import case_of
+from gajax.verify._scoring.evaluate import outcomes
 from gajax.verify._selection import as_algebra
 from gajax.verify.strategies import _draws
 

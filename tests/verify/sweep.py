@@ -5,8 +5,8 @@ import math
 import sys
 from pathlib import Path
 
-from gajax.verify._known_misses import CellKey, known_misses
 from gajax.verify._operations import OPERATIONS
+from gajax.verify._results.known_misses import CellKey, known_misses
 
 
 def complaints(scores, listed):

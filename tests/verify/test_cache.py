@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from gajax import verify
-from gajax.verify._build import seeded_cases
-from gajax.verify._evaluate import score
 from gajax.verify._operations import OPERATIONS
+from gajax.verify._run import codec, references, store
+from gajax.verify._scoring.build import seeded_cases
+from gajax.verify._scoring.evaluate import score
 from gajax.verify._selection import as_algebra
-from gajax.verify._study import codec, references, store
 from tests.test_cli import LeavesATrace
 from tests.verify.formulas import log
 

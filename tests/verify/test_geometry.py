@@ -8,10 +8,10 @@ import pytest
 import gajax as ga
 import gajax_reference as ref
 from gajax import geometry, verify
-from gajax.verify._build import case_of
-from gajax.verify._draws import Draw, Term
-from gajax.verify._evaluate import outcomes, score
+from gajax.verify._inputs.draws import Draw, Term
 from gajax.verify._operations import OPERATIONS
+from gajax.verify._scoring.build import case_of
+from gajax.verify._scoring.evaluate import outcomes, score
 
 EPS = 2.0**-23
 # The record that runs these is named after what it measures. SciPy's objects cannot pass through jit.

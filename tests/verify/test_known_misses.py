@@ -6,9 +6,9 @@ import math
 import pytest
 
 from gajax import verify
-from gajax.verify._floats import DTYPES
-from gajax.verify._known_misses import CellKey, KnownMiss, known_misses, parse
 from gajax.verify._operations import OPERATIONS, in_sweep
+from gajax.verify._results.known_misses import CellKey, KnownMiss, known_misses, parse
+from gajax.verify._score import DTYPES
 from gajax.verify._selection import ALL_ALGEBRAS, NAMED_ALGEBRAS, SWEEP_SAMPLES
 from tests.verify import sweep
 

@@ -3,8 +3,8 @@
 import pytest
 
 from gajax import verify
-from gajax.verify._floats import DTYPES
 from gajax.verify._operations import CORE, OPERATIONS
+from gajax.verify._score import DTYPES
 from gajax.verify._selection import NAMED_ALGEBRAS, label
 
 # Compiling is the cost, so the algebras take turns with the dtypes.

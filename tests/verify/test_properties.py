@@ -4,7 +4,7 @@ import pytest
 from hypothesis import Phase, given, settings
 
 import gajax as ga
-from gajax.verify._draws import Draw, Term
+from gajax.verify._inputs.draws import Draw, Term
 from tests.verify import explore
 from tests.verify.finds import FINDS
 from tests.verify.search import SETTINGS, Subject

@@ -10,9 +10,9 @@ import pytest
 import gajax as ga
 from gajax import verify
 from gajax.verify._operations import OPERATIONS
+from gajax.verify._run.backend import Backend
+from gajax.verify._run.plan import plan
 from gajax.verify._selection import ALL_ALGEBRAS, as_algebra, label
-from gajax.verify._study.backend import Backend
-from gajax.verify._study.plan import plan
 
 
 def motors(count):

@@ -5,13 +5,12 @@ import pytest
 from mpmath import mp
 
 import gajax_reference as ref
-from gajax.verify._build import case_of, seeded_cases
-from gajax.verify._cases import Standing
-from gajax.verify._draws import Draw, Term
-from gajax.verify._evaluate import score
-from gajax.verify._floats import PRECISION, to_floats
+from gajax.verify._inputs.draws import Draw, Term
 from gajax.verify._operations import OPERATIONS
-from gajax.verify._score import block_ids
+from gajax.verify._score import PRECISION, block_ids, to_floats
+from gajax.verify._scoring.build import case_of, seeded_cases
+from gajax.verify._scoring.evaluate import score
+from gajax.verify._truth.cases import Standing
 
 EPS = 2.0**-52
 

@@ -14,10 +14,10 @@ import gajax as ga
 from gajax import verify
 from gajax.geometry import cga3d
 from gajax.verify._audit import api
-from gajax.verify._build import case_of, distance_of
-from gajax.verify._choices import GroupChoices, SeededChoices
+from gajax.verify._inputs.choices import GroupChoices, SeededChoices
 from gajax.verify._operations import OPERATIONS
-from gajax.verify._search.groups import Group, Inputs
+from gajax.verify._scoring.build import case_of, distance_of
+from gajax.verify._scoring.groups import Group, Inputs
 from gajax.verify._selection import as_algebra
 from tests.verify.formulas import QUATERNION, log
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 import gajax as ga
 from gajax.geometry import cga3d
 from gajax.verify import strategies
-from gajax.verify._regions import REGIONS
+from gajax.verify._inputs.regions import REGIONS
 from tests.verify.search import SETTINGS
 
 QUICK = settings(SETTINGS, max_examples=25, derandomize=True)

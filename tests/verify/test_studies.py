@@ -13,12 +13,11 @@ import pytest
 
 import gajax as ga
 from gajax import verify
-from gajax.verify import _runner
-from gajax.verify._cases import Case
-from gajax.verify._cells import MOST_POINTS
 from gajax.verify._operations import OPERATIONS
-from gajax.verify._study import references
-from gajax.verify._study.plan import ROUND
+from gajax.verify._results.cells import MOST_POINTS
+from gajax.verify._run import references, runner
+from gajax.verify._run.plan import ROUND
+from gajax.verify._truth.cases import Case
 
 STUDY = {"regions": ["generic", "tiny"], "dtypes": "float64", "samples": 2 * ROUND + 1, "search": 0}
 COMMAND = (
@@ -121,7 +120,7 @@ def test_a_checkpoint_serves_only_the_same_code_and_request(tmp_path, monkeypatc
     assert passes()
     monkeypatch.setattr(ga, "exp", lambda x: x)
     assert passes()
-    monkeypatch.setattr(_runner, "_LIBRARY_SOURCE", "edited")
+    monkeypatch.setattr(runner, "_LIBRARY_SOURCE", "edited")
     assert not passes()
 
 

@@ -7,8 +7,8 @@ import pytest
 import gajax as ga
 from gajax import verify
 from gajax.geometry import cga3d, vga3d
+from gajax.verify._run.user_inputs import fitting
 from gajax.verify._selection import UsageError, as_algebra
-from gajax.verify._user_inputs import fitting
 
 PGA = ga.Algebra(3, 0, 1)
 RANDOM = np.random.default_rng(0)

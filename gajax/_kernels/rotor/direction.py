@@ -14,7 +14,7 @@ from jax import Array, lax
 
 from ..._algebra.signature import SCALAR, Blade, Signature
 from ..._numerics.derivatives import nonzero
-from ..._numerics.scaling import binade, eps_of
+from ..._numerics.scaling import eps_of, power_of_four
 from ..exact import exact_square
 from ..sparse import Scalar, Sparse, select
 from ..status import Domain, flag
@@ -55,7 +55,7 @@ def one_hot(signature: Signature, blades: Sequence[Blade], merits: Sequence[Arra
 def near_one(x: Sparse) -> tuple[Sparse, Array, Array]:
     """x over a power of four that brings its non-null part near 1; that power, and its reciprocal."""
     largest = jnp.asarray(x.non_null().largest() if x.non_null().parts else x.largest())
-    power, reciprocal = binade(nonzero(largest))
+    power, reciprocal = power_of_four(nonzero(largest))
     return x * reciprocal, power, reciprocal
 
 

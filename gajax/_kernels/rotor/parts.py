@@ -8,7 +8,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from ..._algebra.signature import SCALAR, grade_of
-from ..._numerics.scaling import binade
+from ..._numerics.scaling import power_of_four
 from ..pairs import quad_square
 from ..sparse import Sparse, select
 from ..status import Domain, flag
@@ -91,7 +91,7 @@ def take_apart(x: Sparse, *, shortest: bool = False) -> Rotor:
     zero = jnp.zeros_like(next(iter(x.parts.values())))
     x = x.filled(signature.blades(0, 2, 4), zero)
     largest = jnp.asarray(x.non_null().largest())
-    magnitude, reciprocal = binade(jnp.where(largest == 0, 1, largest))
+    magnitude, reciprocal = power_of_four(jnp.where(largest == 0, 1, largest))
     x = x.like(x.parts | {SCALAR: jnp.where(largest == 0, 1, x.scalar)}) * reciprocal
     scale, scale_noise, status = scale_of(x, reciprocal)
     if signature.n > 3:
@@ -118,7 +118,7 @@ def take_apart(x: Sparse, *, shortest: bool = False) -> Rotor:
 def _with_one_null_vector(rotor: Rotor) -> Sparse:
     """Q·B, whose translation cancels in a fast frame, moved to where it satisfies two exact identities.
 
-    It lies within Q, and (Q·B)∧B = ⟨B²⟩0·Q. An error against either would be magnified in exp and in a square.
+    It lies within Q, and (Q·B)∧B = ⟨B²⟩0·Q. An error in either is magnified in exp and in a square.
     """
     product, quad = rotor.quad_bivector, rotor.quad.ideal()
     mismatch = euclidean((product ^ rotor.bivector).ideal() - quad * rotor.identity_square)

@@ -23,7 +23,7 @@ from jax import Array, lax
 
 from ..._algebra.signature import SCALAR, grade_of
 from ..._numerics.derivatives import guarded_sqrt, nonzero, reciprocal_of
-from ..._numerics.scaling import binade, eps_of
+from ..._numerics.scaling import eps_of, power_of_four
 from ..sparse import Sparse, following, select
 from ..status import Domain, flag
 from .direction import NOISE, KnownSquare, direction, near_one
@@ -118,7 +118,7 @@ def _by_root(rotor: Rotor, seed: Sparse, bivector: Sparse, is_own: Array) -> Pla
     size = jnp.where(cancels, rotor.scalar**2 * factor, bivector.sum_of_squares())
     null = jnp.maximum(abs(real), abs(imaginary)) <= eps / 4 * size
     real, imaginary = jnp.where(null, 1, real), jnp.where(null, 0, imaginary)
-    down = binade(jnp.maximum(abs(real), abs(imaginary)))
+    down = power_of_four(jnp.maximum(abs(real), abs(imaginary)))
     modulus = jnp.sqrt((real * down[1]) ** 2 + (imaginary * down[1]) ** 2) * down[0]
     larger = jnp.sqrt((modulus + jnp.where(real < 0, -real, real)) * 0.5)
     smaller = imaginary / (2 * larger)

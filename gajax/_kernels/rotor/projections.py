@@ -6,7 +6,7 @@ from jax import lax
 
 from ..._algebra.signature import Signature
 from ..._numerics.derivatives import nonzero
-from ..._numerics.scaling import binade
+from ..._numerics.scaling import power_of_four
 from ..sparse import Sparse
 
 
@@ -39,7 +39,7 @@ def in_plane(plane: Sparse, bivector: Sparse) -> Sparse:
 def within(quad: Sparse, bivector: Sparse) -> Sparse:
     """t∧n with t projected into the 3-space of the quadvector T∧n, in the Euclidean sense."""
     flat = euclidean(quad)
-    size = binade(nonzero(jnp.asarray(quad.largest())))[1]
+    size = power_of_four(nonzero(jnp.asarray(quad.largest())))[1]
     normal = lax.stop_gradient(flat * size * flat.like({quad.signature.pseudoscalar: jnp.ones_like(size)}))
     outside = normal ^ normal.product(euclidean(bivector), "left")
     outside = lax.stop_gradient(outside * (1 / nonzero(jnp.asarray(normal.sum_of_squares()))))

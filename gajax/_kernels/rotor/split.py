@@ -4,7 +4,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from ..._numerics.derivatives import guarded_sqrt, nonzero
-from ..._numerics.scaling import binade, eps_of, tiny_of
+from ..._numerics.scaling import eps_of, power_of_four, tiny_of
 from ..sparse import Sparse, following, select
 from ..status import Domain, flag
 from .direction import NOISE
@@ -29,7 +29,7 @@ def scaled_for_split(bivector: Sparse) -> tuple[Sparse, Array, Array]:
     largest, whole = zero + bivector.non_null().largest(), bivector.largest()
     reach = 0.3 if bivector.signature.metric.count(0) > 1 else 0.75
     largest = jnp.where(largest == 0, whole, jnp.maximum(largest, whole * tiny_of(zero) ** reach))
-    power, reciprocal = binade(nonzero(largest))
+    power, reciprocal = power_of_four(nonzero(largest))
     return bivector * reciprocal, power, reciprocal
 
 

@@ -19,7 +19,7 @@ from jax import Array
 
 from ..._algebra.signature import Blade, Signature, swap_sign
 from ..._numerics.derivatives import nonzero
-from ..._numerics.scaling import binade, eps_of
+from ..._numerics.scaling import eps_of, power_of_four
 from ..sparse import Sparse, pairwise_sum
 from ..status import Domain, flag
 
@@ -61,7 +61,7 @@ def _mix(weights: Vector, vectors: Sequence[Vector]) -> Vector:
 
 def _unit(a: Vector, fallback: Sequence[Array | float]) -> tuple[Vector, Array]:
     largest = reduce(jnp.maximum, map(abs, a))
-    power, reciprocal = binade(largest)
+    power, reciprocal = power_of_four(largest)
     a = [x * reciprocal for x in a]
     length = jnp.sqrt(_dot(a, a))
     return [

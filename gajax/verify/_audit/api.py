@@ -12,15 +12,15 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from .._floats import DTYPES
 from .._replay import replay
 from .._replay.listing import listing
-from .._report import Report
-from .._runner import Means, conduct
+from .._results.report import Report
+from .._run.backend import Backend
+from .._run.plan import plan
+from .._run.runner import Means, conduct
+from .._run.store import source_hash
+from .._score import DTYPES
 from .._selection import AUDIT_SEARCH, AUDIT_SECONDS, UsageError
-from .._study.backend import Backend
-from .._study.plan import plan
-from .._study.store import source_hash
 from .blades import Convention, as_text
 from .function import UserFunction
 

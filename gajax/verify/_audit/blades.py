@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._evaluate import algebra_of
-from .._layouts import Layout
+from .._inputs.samples import Layout
+from .._scoring.evaluate import algebra_of
 from .._selection import UsageError
 
 Blades = str | Iterable[str] | None

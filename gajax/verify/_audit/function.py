@@ -13,9 +13,9 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from .._evaluate import BATCH, Answer, Rows, output_layouts, stacked
-from .._layouts import Layout
-from .._record import Operation
+from .._inputs.samples import Layout
+from .._scoring.evaluate import BATCH, Answer, Rows, output_layouts, stacked
+from .._truth.record import Operation
 from .blades import Convention, WrongResult
 
 JITTED, EAGER, NUMPY = "under jit", "on JAX arrays without jit", "on NumPy arrays"

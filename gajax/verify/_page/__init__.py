@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .._files import replace_file
-from .._report import Report
+from .._results.report import Report
 from .._selection import UsageError
 from .csv_tables import csv_tables
 from .document import document

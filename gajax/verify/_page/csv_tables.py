@@ -5,7 +5,7 @@ import io
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from .._cells import Point
+from .._results.cells import Point
 from .runs import Run
 from .wording import plain, why_missed
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .._cells import Cell
 from .._operations import OPERATIONS
+from .._results.cells import Cell
 from .runs import Run, in_order, present
 from .wording import score_text
 

@@ -3,7 +3,7 @@
 from urllib.parse import quote
 from xml.etree.ElementTree import Element
 
-from .._cells import Cell
+from .._results.cells import Cell
 from .runs import Run
 from .wording import plain
 

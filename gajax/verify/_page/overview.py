@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import groupby
 from xml.etree.ElementTree import Element
 
-from .._cells import Cell
+from .._results.cells import Cell
 from .heat import LEVELS, Grid, grids, level_of
 from .markup import Child, address, run_name, scrolling, tag
 from .runs import Run

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .._cells import Cell, Point
-from .._regions import REGIONS
+from .._inputs.regions import REGIONS
+from .._results.cells import Cell, Point
 from .axes import Axis, log_axis
 from .runs import Run, in_order
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
 
-from .._cells import Point
+from .._results.cells import Point
 from .axes import Axis
 from .panels import Panel, Subject
 from .runs import Run

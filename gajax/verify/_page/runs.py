@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from .._cells import Cell
-from .._report import Report
+from .._results.cells import Cell
+from .._results.report import Report
 from .._selection import UsageError, as_algebra, chosen, label
 from .wording import counted, plain
 

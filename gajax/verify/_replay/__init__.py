@@ -7,12 +7,12 @@ import jax
 
 from .._audit.blades import Convention
 from .._audit.function import UserFunction
-from .._cases import Case
-from .._cells import Cell, outcome_of
-from .._evaluate import BATCH, MOST_BATCH, Answer, Gajax, Outcome, answers_to
-from .._record import Operation
-from .._report import Report
+from .._results.cells import Cell, outcome_of
+from .._results.report import Report
+from .._scoring.evaluate import BATCH, MOST_BATCH, Answer, Gajax, Outcome, answers_to
 from .._selection import whole_number
+from .._truth.cases import Case
+from .._truth.record import Operation
 from .stored import stored_case
 
 

@@ -8,11 +8,11 @@ import numpy as np
 from mpmath import mp
 
 from .._audit.blades import Value
-from .._cases import DerivativeTruth, DomainTruth, Standing, Truth, combine, from_dense
-from .._evaluate import output_layouts
-from .._floats import PRECISION
-from .._geometry.truth import GeometryTruth
-from .._report import columns, score_text
+from .._results.report import columns, score_text
+from .._score import PRECISION
+from .._scoring.evaluate import output_layouts
+from .._truth.cases import DerivativeTruth, DomainTruth, Standing, Truth, combine, from_dense
+from .._truth.geometry.truth import GeometryTruth
 from . import Replay
 
 _STANDINGS = {

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._audit.function import JITTED, NUMPY
-from .._evaluate import algebra_of, stored_coefficients
-from .._layouts import Layout
-from .._record import Operation, Public
+from .._inputs.samples import Layout
+from .._scoring.evaluate import algebra_of, stored_coefficients
+from .._truth.record import Operation, Public
 from . import Replay
 
 _SYMBOLS = {

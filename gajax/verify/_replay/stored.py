@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from .._build import case_of
-from .._cases import Case
-from .._cells import Cell
-from .._draws import Draw, Term
-from .._floats import DTYPES, from_bits, to_bits
+from .._inputs.draws import Draw, Term
 from .._operations import OPERATIONS
-from .._record import Operation
+from .._results.cells import Cell
+from .._run.user_inputs import REGION, Rows, user_cases
+from .._score import DTYPES, from_bits, to_bits
+from .._scoring.build import case_of
 from .._selection import UsageError, as_algebra
-from .._user_inputs import REGION, Rows, user_cases
+from .._truth.cases import Case
+from .._truth.record import Operation
 
 _CONSTRUCTORS = {"Draw": Draw, "Term": Term}
 

@@ -9,10 +9,9 @@ from mpmath import mp
 
 import gajax_reference as ref
 
-from .._cases import Check, Standing, Truth, judge
-from .._floats import limits
-from .._samples import Sample
-from .._score import Spread, allowance, norms
+from .._inputs.samples import Sample
+from .._score import Spread, allowance, limits, norms
+from .cases import Check, Standing, Truth, judge
 from .common import SMOOTH_BITS, product_allowance, product_check
 
 

@@ -8,10 +8,9 @@ from mpmath import mp
 
 import gajax_reference as ref
 
-from .._cases import Check, Residuals, Standing, Truth, judge, no_answer
-from .._floats import size
-from .._samples import Sample
-from .._score import Spread, allowance, norms
+from .._inputs.samples import Sample
+from .._score import Spread, allowance, norms, size
+from .cases import Check, Residuals, Standing, Truth, judge, no_answer
 
 # The step of a difference quotient is this many bits down: below float64's eps, so it stays inside any
 # neighbourhood in which a digit is determined.

@@ -9,11 +9,10 @@ from mpmath import mp
 
 import gajax_reference as ref
 
-from .._cases import DerivativeTruth, Standing, Truth, combine, jacobian_norms
-from .._exact_rotor import ExactRotor
-from .._floats import limits
-from .._samples import Sample
-from .._score import NON_NULL, Spread, block_ids, leaves_no_digit, pooled, stored
+from .._inputs.exact_rotor import ExactRotor
+from .._inputs.samples import Sample
+from .._score import NON_NULL, Spread, block_ids, leaves_no_digit, limits, pooled, stored
+from .cases import DerivativeTruth, Standing, Truth, combine, jacobian_norms
 from .rotors import exact_rotor
 
 Columns = Sequence[ref.Multivector]

@@ -8,11 +8,11 @@ from mpmath import mp
 
 import gajax_reference as ref
 
-from .._cases import Check, Standing, Truth, judge, no_answer
-from .._invariants import invariant_reach
-from .._samples import Sample
+from .._inputs.exact_rotor import invariant_reach
+from .._inputs.samples import Sample
 from .._score import INFINITY, ORIGIN, Spread, allowance, length, norms
 from .algebraic import product
+from .cases import Check, Standing, Truth, judge, no_answer
 from .common import only_grades, product_allowance, product_check, square_allowance
 
 

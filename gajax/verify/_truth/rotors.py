@@ -10,11 +10,11 @@ from mpmath import mp
 
 import gajax_reference as ref
 
-from .._cases import Check, Residuals, Standing, Truth, combine, judge
-from .._draws import TRUSTED_BITS
-from .._exact_rotor import ExactRotor
-from .._samples import Sample
+from .._inputs.draws import TRUSTED_BITS
+from .._inputs.exact_rotor import ExactRotor
+from .._inputs.samples import Sample
 from .._score import Sensitivity, Spread, allowance, block_ids, length, norms
+from .cases import Check, Residuals, Standing, Truth, combine, judge
 from .common import failed, guarded_exp, log_residuals, product_check, sqrt_residuals, square_allowance
 
 

@@ -6,10 +6,10 @@ import numpy as np
 
 import gajax_reference as ref
 
-from .._cases import Check, Standing, Truth
-from .._invariants import invariant_reach
-from .._samples import Sample
+from .._inputs.exact_rotor import invariant_reach
+from .._inputs.samples import Sample
 from .._score import Spread, allowance
+from .cases import Check, Standing, Truth
 from .common import from_function, only_grades, product_allowance, product_check
 
 

@@ -9,10 +9,10 @@ from mpmath import mp
 
 import gajax_reference as ref
 
-from .._cases import Check, Residuals, Standing, Truth
-from .._invariants import Invariants, invariant_reach
-from .._samples import Sample
+from .._inputs.exact_rotor import Invariants, invariant_reach
+from .._inputs.samples import Sample
 from .._score import Spread, allowance
+from .cases import Check, Residuals, Standing, Truth
 from .common import failed, from_function, log_residuals, product_allowance, product_check, sqrt_residuals
 from .polar import norm_residuals
 

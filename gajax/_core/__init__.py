@@ -1,0 +1,1 @@
+"""The multivector and its functions: checks and dispatch, and no formulas."""

@@ -1,0 +1,1 @@
+"""The formulas of the geometric models, fits and splines."""

@@ -1,0 +1,219 @@
+"""Between one array of shape (..., k) and k arrays of shape (...).
+
+`pack` and `unpack` are linear primitives, each the transpose of the other. On the CPU `pack` is made of
+selects: XLA then compiles the arithmetic before it as one loop, which it does not before a concatenation.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial, reduce
+from typing import Any, TypeVar
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+from jax.experimental.xla_metadata import set_xla_metadata
+from jax.extend.core import Primitive
+from jax.interpreters import ad, batching, mlir
+from jax.sharding import PartitionSpec
+
+# LLVM vectorizes a loop over rows only if a row has at most this many entries.
+WIDEST = 8
+# For fewer elements than this, starting one more loop costs more than any loop can gain.
+_LONG_BATCH = 16
+# Along a shorter axis, the elements that fill no vector take most of the time.
+_LONG_AXIS = 32
+
+_pack_p = Primitive("gajax_pack")
+_unpack_p = Primitive("gajax_unpack")
+_unpack_p.multiple_results = True
+
+
+def broadcast_together(arrays: Sequence[Array]) -> Sequence[Array]:
+    """Gives arrays one shape, one sharding and one set of `shard_map` axes, by selects that XLA folds."""
+    kinds = {jax.typeof(x).update(dtype=jnp.dtype(bool), weak_type=False): x for x in arrays}
+    if len(kinds) <= 1:
+        return arrays
+    always = reduce(jnp.logical_and, (jnp.ones_like(x, bool) for x in kinds.values()))
+    arrays = [jnp.broadcast_to(x, always.shape) for x in arrays]
+    if any((sharding := jax.typeof(always).sharding).spec):
+        arrays = jax.sharding.reshard(arrays, sharding)
+    return [jnp.where(always, x, x) for x in arrays]
+
+
+def pack(parts: Sequence[Array]) -> Array:
+    """`jnp.stack(parts, axis=-1)`, for at least one part."""
+    return _pack_p.bind(*broadcast_together(parts))
+
+
+def unpack(packed: Array) -> list[Array]:
+    """`jnp.unstack(packed, axis=-1)`."""
+    return _unpack_p.bind(packed) if packed.shape[-1] else []
+
+
+def weaken(x: Array) -> Array:
+    """`x` with the weak type of a Python number, which takes the dtype of whatever it meets."""
+    return lax.convert_element_type_p.bind(x, new_dtype=x.dtype, weak_type=True, sharding=None)
+
+
+def _stack(*parts: Array) -> Array:
+    return lax.concatenate([part[..., None] for part in parts], parts[0].ndim)
+
+
+def is_long(batch: Sequence[Any]) -> bool:
+    size = math.prod(batch)
+    return jax.export.is_symbolic_dim(size) or size >= _LONG_BATCH
+
+
+def stack_by_select(*parts: Array) -> Array:
+    shape, dtype = (*parts[0].shape, len(parts)), parts[0].dtype
+    position = lax.broadcasted_iota("int32", (1,) * parts[0].ndim + shape[-1:], len(shape) - 1)
+    # Where 64-bit mode was on only while tracing, there is no integer to hold the bits.
+    if len(parts) > WIDEST or jax.dtypes.canonicalize_dtype(dtype) != dtype:
+        packed = parts[0][..., None]
+        for index, part in enumerate(parts[1:], 1):
+            packed = jnp.where(position == index, part[..., None], packed)
+        return packed
+    # LLVM may move a select between two parts into their arithmetic, and then not vectorize the loop.
+    bits = (lax.bitcast_convert_type(part, f"int{8 * dtype.itemsize}")[..., None] for part in parts)
+    chosen = (jnp.where(position == index, part, 0) for index, part in enumerate(bits))
+    return lax.bitcast_convert_type(reduce(lax.bitwise_or, chosen), dtype)
+
+
+def _unstack(packed: Array) -> list[Array]:
+    return [lax.index_in_dim(packed, i, packed.ndim - 1, keepdims=False) for i in range(packed.shape[-1])]
+
+
+def _stored(x: Array) -> Array:
+    """XLA fuses nothing across a call that it may not inline. In JAX 0.10 it does across a bare barrier."""
+    with set_xla_metadata(inlineable="false"):
+        return jax.jit(lax.optimization_barrier)(x)
+
+
+def unstack_stored(packed: Array) -> list[Array]:
+    """A loop that computed `packed` once for each part would not be vectorized."""
+    return _unstack(_stored(packed) if is_long(packed.shape[:-1]) else packed)
+
+
+def in_one_row(function: Callable[..., Sequence[Array]], blade_axes: int = 0) -> Callable[..., Any]:
+    """The CPU lowering of a function of arrays that have one batch shape, and then `blade_axes` more axes.
+
+    Only the last batch axis is vectorized, so a short one is merged with the others. That is not done where
+    there are several devices, since it would move data between them.
+    """
+
+    def merged(*arrays: Array, batch: tuple[int, ...], **params: Any) -> list[Array]:
+        results = function(*(x.reshape(math.prod(batch), *x.shape[len(batch) :]) for x in arrays), **params)
+        return [(_stored(x) if x.ndim > 1 else x).reshape(*batch, *x.shape[1:]) for x in results]
+
+    def lower(context: Any, *operands: Any, **params: Any) -> Any:
+        shape = context.avals_in[0].shape
+        batch = shape[: len(shape) - blade_axes]
+        alone = getattr(context.module_context.axis_context, "num_devices", None) == 1
+        axes = [size for size in batch if size != 1]
+        short = is_long(batch) and isinstance(axes[-1], int) and axes[-1] < _LONG_AXIS
+        chosen = partial(merged, batch=batch) if alone and short else function
+        return mlir.lower_fun(chosen, multiple_results=True)(context, *operands, **params)
+
+    return lower
+
+
+def with_shape(aval: Any, shape: tuple[int, ...]) -> Any:
+    """The batch axes keep their sharding, and the blade axis has none."""
+    spec = (*aval.sharding.spec, *[None] * len(shape))[: len(shape)]
+    return aval.update(shape=shape, sharding=aval.sharding.update(spec=PartitionSpec(*spec)))
+
+
+def batch_first(parts: Sequence[Array], axes: Sequence[int | None]) -> list[Array]:
+    """For a batching rule: each part with its mapped axis in front, or with an axis of length 1 there."""
+    return [
+        x[None] if axis is None else jnp.moveaxis(x, axis, 0) for x, axis in zip(parts, axes, strict=True)
+    ]
+
+
+def _unpack_batched(operands: Sequence[Array], axes: Sequence[int]) -> tuple[list[Array], list[int]]:
+    parts = unpack(jnp.moveaxis(operands[0], axes[0], 0))
+    return parts, [0] * len(parts)
+
+
+def _pack_transposed(cotangent: Array, *parts: Any) -> list[Array | None]:
+    pairs = zip(parts, unpack(ad.instantiate_zeros(cotangent)), strict=True)
+    return [piece if ad.is_undefined_primal(part) else None for part, piece in pairs]
+
+
+def _unpack_transposed(cotangents: Sequence[Array], _: Any) -> list[Array]:
+    return [pack([ad.instantiate_zeros(cotangent) for cotangent in cotangents])]
+
+
+_pack_p.def_impl(_stack)
+_pack_p.def_abstract_eval(lambda *parts: with_shape(parts[0], (*parts[0].shape, len(parts))))
+ad.deflinear2(_pack_p, _pack_transposed)
+batching.primitive_batchers[_pack_p] = lambda parts, axes: (pack(batch_first(parts, axes)), 0)
+mlir.register_lowering(_pack_p, mlir.lower_fun(_stack, multiple_results=False))
+mlir.register_lowering(_pack_p, in_one_row(lambda *parts: [stack_by_select(*parts)]), platform="cpu")
+
+_unpack_p.def_impl(_unstack)
+_unpack_p.def_abstract_eval(lambda packed: [with_shape(packed, packed.shape[:-1])] * packed.shape[-1])
+ad.deflinear2(_unpack_p, _unpack_transposed)
+batching.primitive_batchers[_unpack_p] = _unpack_batched
+mlir.register_lowering(_unpack_p, mlir.lower_fun(_unstack, multiple_results=True))
+mlir.register_lowering(_unpack_p, in_one_row(unstack_stored, blade_axes=1), platform="cpu")
+
+
+# `materialize` is an identity that makes XLA's CPU backend store its operands, and not compute them again.
+#
+# XLA copies cheap arithmetic into every loop that uses it, however long the chain. And it refuses to compile
+# one loop in which a value reaches more than 15 results: each such value then gets a loop of its own.
+
+
+T = TypeVar("T")
+
+_materialize_p = Primitive("gajax_materialize")
+_materialize_p.multiple_results = True
+
+
+def materialize(value: T, *, always: bool = True) -> T:
+    """A pytree, stored. If not `always`, only under a derivative, where each value has a second use."""
+    parts, structure = jax.tree.flatten(value)
+    return (
+        jax.tree.unflatten(structure, _materialize_p.bind(*broadcast_together(parts), always=always))
+        if parts
+        else value
+    )
+
+
+def _unchanged(*parts: Any, always: bool) -> Sequence[Any]:
+    return parts
+
+
+def _materialized(*parts: Array, always: bool) -> Sequence[Array]:
+    if not (always and is_long(parts[0].shape)):
+        return parts
+    groups = (parts[start : start + WIDEST] for start in range(0, len(parts), WIDEST))
+    return [part for group in groups for part in unstack_stored(stack_by_select(*group))]
+
+
+def _materialize_nonzero(values: Sequence[Any]) -> list[Any]:
+    stored = iter(materialize([x for x in values if type(x) is not ad.Zero]))
+    return [x if type(x) is ad.Zero else next(stored) for x in values]
+
+
+def _transposed(cotangents: Sequence[Any], *parts: Any, always: bool) -> list[Any]:
+    pairs = zip(parts, _materialize_nonzero(cotangents), strict=True)
+    return [cotangent if ad.is_undefined_primal(part) else None for part, cotangent in pairs]
+
+
+def _batched(parts: Sequence[Array], axes: Sequence[int | None], *, always: bool) -> tuple[list, list]:
+    return materialize(batch_first(parts, axes), always=always), [0] * len(parts)
+
+
+_materialize_p.def_impl(_unchanged)
+_materialize_p.def_abstract_eval(_unchanged)
+ad.primitive_jvps[_materialize_p] = lambda parts, tangents, always: (
+    materialize(list(parts)),
+    _materialize_nonzero(tangents),
+)
+ad.primitive_transposes[_materialize_p] = _transposed
+batching.primitive_batchers[_materialize_p] = _batched
+mlir.register_lowering(_materialize_p, mlir.lower_fun(_unchanged, multiple_results=True))
+mlir.register_lowering(_materialize_p, in_one_row(_materialized), platform="cpu")

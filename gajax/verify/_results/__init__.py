@@ -1,0 +1,1 @@
+"""Cells, the report, its file, and comparisons between runs."""

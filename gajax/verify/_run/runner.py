@@ -1,0 +1,149 @@
+"""Running a study from its plan to its report."""
+
+import json
+import os
+import sys
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Executor
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import jax
+from tqdm import tqdm
+
+import gajax
+
+from .._results.cells import Cell
+from .._results.known_misses import known_misses
+from .._results.report import Report
+from .._score import DTYPES
+from .._scoring.evaluate import BATCH, MOST_BATCH, Gajax, Implementation, require_dtype
+from .._selection import DEFAULT_SEARCH, UsageError, whole_number
+from . import references
+from .backend import Backend
+from .pipeline import Progress, Storage
+from .plan import Plan, plan
+from .store import Store, source_hash, trim, usable_folder
+from .workers import work_on
+
+MOST_JOBS = 256
+# Read at import, as the reference's is.
+_LIBRARY_SOURCE = source_hash(*sorted(Path(gajax.__file__).parent.rglob("*.py")))
+
+Folder = str | os.PathLike[str] | None
+
+
+class Means(NamedTuple):
+    """How a study is carried out. None of it changes the result."""
+
+    jobs: int
+    executor: Executor | None
+    cache: Folder
+    checkpoint: Folder
+    progress: bool
+
+
+def run(
+    algebras: Iterable[Any] | None = None,
+    operations: Iterable[str] | None = None,
+    *,
+    regions: Iterable[str] | None = None,
+    dtypes: Iterable[str] = DTYPES,
+    samples: int | None = None,
+    seed: int = 0,
+    inputs: Any = None,
+    label: str | None = None,
+    backend: str | None = None,
+    jobs: int = 1,
+    executor: Executor | None = None,
+    cache: str | os.PathLike[str] | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    progress: bool = False,
+    search: int | None = None,
+    batch_size: int | None = None,
+) -> Report:
+    """Score gajax's operations, as `gajax verify` does.
+
+    `algebras` are `gajax.Algebra`s or text such as "3,0,1"; by default, the named ones. `operations` and
+    `regions` are names, or "all". `inputs`, an array or the path of a .npy file, takes the place of the
+    regions. `label` names the run in reports. `backend` is "cpu", "gpu" or "tpu"; by default, JAX's own.
+
+    The reference is computed by `jobs` processes, or by `executor`, and kept in the folder `cache`. A study
+    that is interrupted resumes from the folder `checkpoint`. Raises ValueError if the request cannot be run.
+    """
+    search = DEFAULT_SEARCH if search is None else search
+    planned = plan(
+        Backend.named(backend), algebras, operations, regions, dtypes, samples, seed, inputs, search
+    )
+    batch = whole_number("batch_size", BATCH if batch_size is None else batch_size, 1, MOST_BATCH)
+    planned.settings["batch_size"] = batch
+    for dtype in planned.settings["dtypes"]:
+        require_dtype(dtype)
+    if label is not None:
+        planned.settings["label"] = str(label)
+    report = conduct(planned, Gajax(batch), Means(jobs, executor, cache, checkpoint, progress), batch)
+    return replace(report, cells=tuple(map(_with_known_cause, report.cells)))
+
+
+def _with_known_cause(cell: Cell) -> Cell:
+    miss = known_misses().get(cell.key)
+    return replace(cell, known_cause=miss.cause) if miss and not cell.passed else cell
+
+
+def conduct(planned: Plan, implementation: Implementation, means: Means, identity: Any = None) -> Report:
+    """`identity` tells a user's function from any other, so that a checkpoint is used only for its own."""
+    began = time.monotonic()
+    backend, tasks, settings = planned
+    jobs = whole_number("jobs", means.jobs, 1, MOST_JOBS)
+    if means.executor is not None and not isinstance(means.executor, Executor):
+        raise UsageError(
+            "executor must be a concurrent.futures.Executor, such as Dask's client.get_executor()"
+        )
+    environment = backend.environment()
+    scope = json.dumps([_LIBRARY_SOURCE, references.SOURCE, environment, identity])
+    storage = Storage(
+        None if means.cache is None else usable_folder("cache", means.cache),
+        None if means.checkpoint is None else Store(usable_folder("checkpoint", means.checkpoint), scope),
+    )
+    starts = [Progress.resumed(task, storage.checkpoint) for task in tasks]
+    on_cpu = backend.platform == "cpu"
+    steps = work_on(starts, implementation, storage, jobs=jobs, executor=means.executor, on_cpu=on_cpu)
+    with jax.default_device(backend.device), closing(steps):
+        cells = _collect(starts, steps, means.progress)
+    if storage.cache:
+        trim(storage.cache, references.CACHE_BYTES)
+    return Report(cells, environment, settings, time.monotonic() - began)
+
+
+def _scored(state: Progress) -> int:
+    """Without the search's finds, whose number is not known beforehand."""
+    return sum(sum(cell.samples.values()) - cell.confirmed for cell in state.cells)
+
+
+def _collect(
+    starts: Sequence[Progress], steps: Iterator[tuple[int, Progress]], show: bool
+) -> tuple[Cell, ...]:
+    """The cells in the order of the tasks, whichever finished first."""
+    states = list(starts)
+
+    def status() -> str:
+        cells = [cell for state in states if state.finished for cell in state.cells]
+        return f"{len(cells)} cells done, {sum(not cell.passed for cell in cells)} misses"
+
+    total, kept = sum(state.task.sample_count() for state in states), sum(map(_scored, states))
+    if kept and show:
+        print(f"Resuming: {kept:,} of {total:,} samples are scored already.", file=sys.stderr)
+    # A log file gets a line now and then, a terminal a moving bar.
+    pace = {"mininterval": 0.1 if sys.stderr.isatty() else 30, "maxinterval": 60}
+    with tqdm(
+        total=total, initial=kept, unit="sample", postfix=status(), disable=not show, leave=False, **pace
+    ) as bar:
+        for i, state in steps:
+            before, states[i] = states[i], state
+            if state.finished:
+                bar.set_postfix_str(status(), refresh=False)
+            bar.update(_scored(state) - _scored(before))
+    return tuple(cell for state in states for cell in state.cells)

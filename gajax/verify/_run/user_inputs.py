@@ -1,0 +1,249 @@
+"""A user's own coefficients as cases."""
+
+import os
+import random
+from collections.abc import Sequence
+from functools import cache, partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from mpmath import mp
+
+import gajax_reference as ref
+
+from .._inputs.exact_rotor import ExactRotor
+from .._inputs.samples import Sample, grades_of
+from .._operations import OPERATIONS
+from .._score import NON_NULL, PRECISION, block_ids, limits, norms, rounded
+from .._scoring.build import case_of_sample
+from .._selection import UsageError, label
+from .._truth.cases import Case, DerivativeTruth, DomainTruth, Residuals, Scorer, Standing, Truth
+from .._truth.common import log_residuals, sqrt_residuals
+from .._truth.record import Operation
+
+REGION = "inputs"
+_DEFAULT_OPERATIONS = ("normalize", "log", "sqrt", "exp", "inverse")
+# The last two axes of rotation, homogeneous, Lorentz and covariance matrices, and of KITTI's poses.
+_MATRIX_SHAPES = {(3, 4), *((size, size) for size in range(2, 7))}
+# A score is in units of the drift, so well past this any answer would pass. A step of 0.01 in every
+# coefficient, as an optimizer takes, stays below it.
+MAX_DRIFT = 0.03
+# By this share of its terms, rounding the coefficients to four digits can change R ~R.
+_FOUR_DIGITS = 1e-3
+# Rows that are checked at a time: a few megabytes.
+_CHUNK = 2**14
+_RESIDUALS: dict[str, Residuals] = {"log": partial(log_residuals, ref.exp, (2,)), "sqrt": sqrt_residuals}
+
+
+class Rows(NamedTuple):
+    """Some rows of a user's array, and where they stand in it."""
+
+    indices: list[int]
+    values: np.ndarray
+    total: int
+
+
+def _as_array(source: Any) -> np.ndarray:
+    """Of shape (..., rows, coefficients). A file is mapped, not read, and can hold no pickle."""
+    array = _mapped(source) if isinstance(source, str | os.PathLike) else np.asarray(source)
+    if array.dtype.kind not in "fiu":
+        raise UsageError(f"the inputs must be real numbers; they have the dtype {array.dtype}")
+    if array.ndim == 0 or array.size == 0:
+        raise UsageError(
+            f"the inputs must have the shape (..., coefficients) and not be empty; got {array.shape}"
+        )
+    if array.shape[-1] > 32:
+        raise UsageError(f"the last axis of the inputs holds the coefficients, at most 32; got {array.shape}")
+    if array.ndim > 2 and array.shape[-2:] in _MATRIX_SHAPES:
+        raise UsageError(
+            f"inputs of shape {array.shape} look like matrices, and each row must hold the coefficients of "
+            "one multivector; convert matrices with from_matrix of gajax.geometry, or reshape coefficients "
+            f"to (-1, {array.shape[-1]})"
+        )
+    return array[None] if array.ndim == 1 else array
+
+
+def read_rows(source: Any, count: int, seed: int, dtypes: Sequence[str]) -> Rows:
+    """A seeded sample of the rows of an array or a .npy file."""
+    array = _as_array(source)
+    total = array.size // array.shape[-1]
+    indices = sorted(random.Random(seed).sample(range(total), min(count, total)))
+    values = np.asarray(array[np.unravel_index(indices, array.shape[:-1])])
+    for dtype in dtypes:
+        with np.errstate(over="ignore"):
+            finite = np.isfinite(values.astype(dtype)).all(axis=1)
+        if not finite.all():
+            row = indices[int(np.argmin(finite))]
+            raise UsageError(
+                f"row {row} of the inputs is not finite in {dtype}; remove it or choose the dtypes"
+            )
+    return Rows(indices, values.astype(np.float64), total)
+
+
+def _mapped(path: Any) -> np.ndarray:
+    try:
+        return np.lib.format.open_memmap(path, mode="r")
+    except OSError as error:
+        raise UsageError(f"cannot read {path}: {error.strerror or error}") from None
+    # NumPy's header parser raises whatever the damage leads to.
+    except Exception as error:
+        raise UsageError(
+            f"{path} is not a .npy file of numbers; write it with numpy.save ({error})"
+        ) from None
+
+
+def _width(algebra: ref.Algebra, kind: str) -> int:
+    return len(algebra.basis(*grades_of(kind, algebra.n)))
+
+
+def _kind_for(operation: Operation, algebra: ref.Algebra, width: int) -> str | None:
+    """How the operation reads a row. One that takes a bivector also takes a rotor, for its logarithm."""
+    kinds = [*operation.arguments, *(["rotor"] if operation.arguments == ("bivector",) else [])]
+    return next((kind for kind in kinds if _width(algebra, kind) == width), None)
+
+
+def fitting(names: Sequence[str] | None, algebra: ref.Algebra, width: int, source: Any = None) -> list[str]:
+    """The operations to run on rows of this width: those named, or else the main ones that fit.
+
+    If one of them reads the rows as rotors, every row of `source`, as `read_rows` takes it, must be one.
+    """
+    names = _of_width(names, algebra, width)
+    readers = [name for name in names if _kind_for(OPERATIONS[name], algebra, width) == "rotor"]
+    if readers and source is not None:
+        _require_rotors(_as_array(source), algebra, readers[0])
+    return names
+
+
+def _of_width(names: Sequence[str] | None, algebra: ref.Algebra, width: int) -> list[str]:
+    if algebra.n == 1 and width == 1:
+        raise UsageError(f"{label(algebra)} has no rotors; give all 2 coefficients of each element")
+    if names is None:
+        if found := [name for name in _DEFAULT_OPERATIONS if _kind_for(OPERATIONS[name], algebra, width)]:
+            return found
+        widths = ", ".join(
+            f"{_width(algebra, kind)} ({kind})" for kind in ("bivector", "rotor", "multivector")
+        )
+        raise UsageError(f"the last axis of the inputs is {width} long; {label(algebra)} takes {widths}")
+    for operation in map(OPERATIONS.__getitem__, names):
+        if len(operation.arguments) != 1:
+            raise UsageError(f"{operation.name} takes other arguments than one multivector; leave it out")
+        if not _kind_for(operation, algebra, width):
+            kind = operation.arguments[0]
+            raise UsageError(
+                f"{operation.name} in {label(algebra)} takes {_width(algebra, kind)} coefficients ({kind}); "
+                f"the last axis of the inputs is {width} long"
+            )
+    return list(names)
+
+
+def _require_rotors(array: np.ndarray, algebra: ref.Algebra, reader: str) -> None:
+    total = array.size // array.shape[-1]
+    for start in range(0, total, _CHUNK):
+        places = np.unravel_index(np.arange(start, min(start + _CHUNK, total)), array.shape[:-1])
+        with np.errstate(over="ignore"):
+            rows = np.asarray(array[places], np.float64)
+        if not (finite := np.isfinite(rows).all(axis=1)).all():
+            raise UsageError(f"row {start + np.argmin(finite)} of the inputs is not finite; remove it")
+        if (far := np.argwhere(_is_far_from_one(rows, algebra))).size:
+            row, place = far[0]
+            x = algebra.multivector(rows[row].tolist(), grades_of("rotor", algebra.n))
+            blade = _gram_forms(algebra)[0][place]
+            part, wanted = (blade, 0) if place else ("scalar", 1)
+            raise UsageError(
+                f"row {start + row} of the inputs is not a rotor of {label(algebra)}, which {reader} needs: "
+                f"the {part} part of R * ~R is {mp.nstr((x * ~x)[blade], 4)} and not {wanted}, which is more "
+                f"than a drift of {MAX_DRIFT:.0%}; check that the columns are "
+                f"{' '.join(name for name in algebra.names if len(name) % 2)}, or normalize the rows"
+            )
+
+
+@cache
+def _gram_forms(algebra: ref.Algebra) -> tuple[list[str], np.ndarray]:
+    """The blades of R ~R, and for each its matrix as a quadratic form in the coefficients of R."""
+    blades = [name for name in algebra.names if len(name) - 1 in (0, 4)]
+    even = algebra.basis(*grades_of("rotor", algebra.n))
+    products = [[a * ~b for b in even] for a in even]
+    return blades, np.array([[[float(x[blade]) for x in row] for row in products] for blade in blades])
+
+
+def _is_far_from_one(rows: np.ndarray, algebra: ref.Algebra) -> np.ndarray:
+    """[row, blade of R ~R]: whether it is off by more than drift and rounding explain.
+
+    A coefficient may drift by MAX_DRIFT, and a translation by that share of its length if that is more. The
+    terms of a large boost cancel, so rounding them leaves nothing of its R ~R.
+    """
+    blades, forms = _gram_forms(algebra)
+    ids = np.maximum(block_ids(algebra), NON_NULL)
+    blocks = ids[[len(name) % 2 == 1 for name in algebra.names]]
+    # Each block is divided by its largest coefficient if that is above 1, so that no product overflows.
+    scales = {block: abs(rows[:, blocks == block]).max(axis=1, initial=1) for block in set(blocks)}
+    scaled = rows / np.stack([scales[block] for block in blocks], axis=1)
+    lengths = {block: np.linalg.norm(scaled[:, blocks == block], axis=1).clip(1) for block in scales}
+    far = []
+    for blade, form in zip(blades, forms, strict=True):
+        pairs = sorted({(blocks[i], blocks[j]) for i, j in np.argwhere(form)})
+        exponents = np.array([np.log2(scales[g]) + np.log2(scales[h]) for g, h in pairs])
+        unit = np.exp2(-exponents.max(axis=0))
+        miss, terms = -unit * (blade == "e"), 0
+        for (g, h), share in zip(pairs, np.exp2(exponents - exponents.max(axis=0)), strict=True):
+            left, right = blocks == g, blocks == h
+            miss += share * np.sum(scaled[:, left] @ form[np.ix_(left, right)] * scaled[:, right], axis=1)
+            terms = np.maximum(terms, share * lengths[g] * lengths[h])
+        moved = np.sqrt(terms * unit) if pairs == [(NON_NULL, NON_NULL)] else terms
+        far.append(abs(miss) > 2 * MAX_DRIFT * moved + _FOUR_DIGITS * terms)
+    return np.stack(far, axis=1)
+
+
+def user_cases(
+    operations: Sequence[Operation], algebra: ref.Algebra, dtype: str, rows: Rows
+) -> dict[str, list[Case]]:
+    cases: dict[str, list[Case]] = {operation.name: [] for operation in operations}
+    with mp.workprec(PRECISION):
+        for index, row in zip(rows.indices, rows.values, strict=True):
+            nearest: dict[bool, Sample] = {}
+            for operation in operations:
+                kind = _kind_for(operation, algebra, len(row))
+                assert kind is not None
+                x = rounded(algebra.multivector(row.tolist(), grades_of(kind, algebra.n)), dtype)
+                if kind == "rotor" and operation.shortest not in nearest:
+                    nearest[operation.shortest] = _with_nearest_rotor(x, dtype, operation.shortest)
+                sample = nearest[operation.shortest] if kind == "rotor" else Sample(dtype, (x,))
+                cases[operation.name].append(_case(operation, sample, f"row {index}"))
+    return cases
+
+
+def _case(operation: Operation, sample: Sample, origin: str) -> Case:
+    (x,) = sample.arguments
+    if operation.arguments == ("bivector",) and x.grades != (2,):
+        bivector = sample.rotor.bivector if sample.rotor else x.grade(2)
+        sample = Sample(sample.dtype, (rounded(bivector, sample.dtype),))
+    # A large boost can lose its nearest rotor to rounding and still have a logarithm and a root.
+    residuals, standing = _RESIDUALS.get(operation.name), Standing.NO_ANSWER
+    if residuals and _is_rounded_boost(x, sample.dtype):
+        sample, standing = Sample(sample.dtype, (x,)), Standing.RESIDUAL_ONLY
+    if operation.arguments != ("rotor",) or sample.rotor:
+        return case_of_sample(operation, sample, operation.truth(sample), REGION, origin)
+    target = Truth(standing, residuals=partial(residuals, x, sample.eps) if residuals else None)
+    truth: Scorer = DomainTruth(target) if operation.mode == "domain" else target
+    if operation.differentiates:
+        truth = DerivativeTruth(Standing.NOT_DIFFERENTIABLE)
+    return case_of_sample(operation, sample, truth, REGION, origin)
+
+
+def _is_rounded_boost(x: ref.Multivector, dtype: str) -> bool:
+    """Whether rounding explains how far R ~R is from 1, and can take it further than any drift."""
+    noise = 2 * norms(x)[: NON_NULL + 1].max() + limits(dtype).eps + 2
+    return norms(x * ~x - 1)[: NON_NULL + 1].max() <= noise and noise > np.log2(MAX_DRIFT)
+
+
+def _with_nearest_rotor(x: ref.Multivector, dtype: str, shortest: bool) -> Sample:
+    try:
+        unit = ref.normalize(x)
+        bivector = ref.log(x, shortest)
+    except ref.NoRealValue:
+        return Sample(dtype, (x,))
+    distances, sizes = norms(x - unit), np.maximum(norms(x), norms(unit))
+    moved = distances > -np.inf
+    drift = float((distances[moved] - sizes[moved]).max(initial=-np.inf))
+    unit = -unit if shortest and x["e"] < 0 else unit
+    return Sample(dtype, (x,), ExactRotor(bivector, unit, dtype), drift)

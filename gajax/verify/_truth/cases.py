@@ -1,0 +1,233 @@
+"""A case is one input with its exact answer and allowance. Cases are built without JAX."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from gajax_reference import Algebra, Multivector
+
+from .._inputs.samples import Layout
+from .._score import block_norms, group_norms, leaves_no_digit, limits, pooled, size, worst_ratio
+
+# `gajax.Domain.NOT_UNIQUE`. The codes after it stand for NaN.
+LAST_CODE_WITH_A_VALUE = 1
+
+
+class Standing(Enum):
+    """What can be asked of an implementation at one input."""
+
+    DETERMINED = "determined"
+    RESIDUAL_ONLY = "residual_only"
+    NO_ANSWER = "no_answer"
+    OVERFLOW = "overflow"
+    NOT_DIFFERENTIABLE = "not_differentiable"
+
+
+class Verdict(NamedTuple):
+    # By name of the check.
+    scores: dict[str, float]
+    # log2 of the forward error of each block, if the answer is finite.
+    errors: np.ndarray | None = None
+    # The worst score if all coefficients were one block, where that is known.
+    normwise: float | None = None
+
+
+class Scorer(Protocol):
+    @property
+    def standing(self) -> Standing: ...
+
+    def verdict(self, algebra: Algebra, dtype: str, got: np.ndarray) -> Verdict: ...
+
+    def blocks(self) -> tuple[np.ndarray, np.ndarray]:
+        """Of a determined answer, log2 of the size and of the allowance of each block."""
+
+
+class Check(NamedTuple):
+    """A difference that should be zero, and its allowance per block."""
+
+    error: Multivector
+    allowance: np.ndarray
+
+
+# From an implementation's outputs to the named equations that they must satisfy.
+Residuals = Callable[..., dict[str, Check]]
+
+
+@dataclass(frozen=True)
+class Truth:
+    """The exact outputs of an operation, and what else an answer must satisfy."""
+
+    standing: Standing
+    exact: Sequence[Multivector] = ()
+    allowances: Sequence[np.ndarray] = ()
+    residuals: Residuals | None = None
+
+    def blocks(self) -> tuple[np.ndarray, np.ndarray]:
+        return pooled(block_norms(self.exact[0].algebra, self.exact)), np.array(self.allowances)
+
+    def verdict(self, algebra: Algebra, dtype: str, got: np.ndarray) -> Verdict:
+        """Score outputs of shape (outputs, 2^n)."""
+        if not np.isfinite(got).all():
+            expected = self.standing is Standing.OVERFLOW or (
+                self.standing is Standing.NO_ANSWER and np.isnan(got).any()
+            )
+            return Verdict({"finite": 0.0 if expected else np.inf})
+        if self.standing is Standing.NO_ANSWER and self.residuals is None:
+            return Verdict({"no answer": np.inf})
+        floor = limits(dtype).smallest
+        outputs = [from_dense(algebra, row) for row in got]
+        if self.exact:
+            outputs = [_without_underflow(*pair, floor) for pair in zip(outputs, self.exact, strict=True)]
+        checks = {} if self.residuals is None else self.residuals(*outputs)
+        pairs = {
+            name: (block_norms(algebra, [error], floor)[0], allowed)
+            for name, (error, allowed) in checks.items()
+        }
+        if self.standing is not Standing.DETERMINED and (self.standing is not Standing.OVERFLOW or checks):
+            return _scored(pairs, floor)
+        errors = block_norms(algebra, [a - b for a, b in zip(outputs, self.exact, strict=True)], floor)
+        forward = zip(_forward_names(len(errors)), zip(errors, self.allowances, strict=True), strict=True)
+        return _scored(pairs | dict(forward), floor)._replace(errors=errors)
+
+
+def _scored(checks: dict[str, tuple[np.ndarray, np.ndarray]], floor: int) -> Verdict:
+    """From the errors and allowances of blocks. Any block may lose a term to underflow, which is 2^floor."""
+    pairs = {name: (errors, np.logaddexp2(allowed, floor)) for name, (errors, allowed) in checks.items()}
+    whole = np.array([[np.logaddexp2.reduce(2 * x, axis=None) / 2 for x in pair] for pair in pairs.values()])
+    scores = {name: worst_ratio(*pair) for name, pair in pairs.items()}
+    return Verdict(scores, normwise=worst_ratio(*whole.reshape(-1, 2).T))
+
+
+def _forward_names(count: int) -> list[str]:
+    return [f"forward {i + 1}" for i in range(count)] if count > 1 else ["forward"]
+
+
+def forward_scores(errors: np.ndarray, allowances: Iterable[np.ndarray]) -> dict[str, float]:
+    """One check per output."""
+    return dict(zip(_forward_names(len(errors)), map(worst_ratio, errors, allowances), strict=True))
+
+
+def _without_underflow(got: Multivector, exact: Multivector, floor: int) -> Multivector:
+    """An error below 2^floor counts as 0, also where a residual would multiply it by something large."""
+    error = exact - got
+    lost = [int(-np.inf < size < floor) for size in error.log2_sizes()]
+    return got + error.weighted(got.algebra.multivector(lost)) if any(lost) else got
+
+
+def from_dense(algebra: Algebra, row: np.ndarray) -> Multivector:
+    """The exact value of a row of 2^n floats, with only the grades that it uses."""
+    used = {len(name) - 1 for name, value in zip(algebra.names, row, strict=True) if value}
+    return algebra.multivector(row.tolist()).grade(*used)
+
+
+def no_answer(residuals: Residuals | None, *, crosses_cut: bool) -> Truth:
+    """NaN is expected. Where rounding can give the input an answer, that answer passes too."""
+    return Truth(Standing.NO_ANSWER, residuals=residuals if crosses_cut else None)
+
+
+def judge(
+    dtype: str,
+    exact: Sequence[Multivector],
+    allowances: Sequence[np.ndarray],
+    residuals: Residuals | None = None,
+    *,
+    crosses_cut: bool = False,
+) -> Truth:
+    """Decide the standing of an input that has an exact answer."""
+    reach = max(map(size, exact))
+    undetermined = residuals is not None and (
+        crosses_cut or leaves_no_digit(block_norms(exact[0].algebra, exact), np.array(allowances))
+    )
+    if not undetermined:
+        reach = np.logaddexp2(reach, np.max(allowances))
+    if reach >= limits(dtype).largest:
+        # Where no digit is determined, a finite result is judged by the residuals alone.
+        return Truth(Standing.OVERFLOW, exact, allowances, residuals if undetermined else None)
+    return Truth(
+        Standing.RESIDUAL_ONLY if undetermined else Standing.DETERMINED, exact, allowances, residuals
+    )
+
+
+@dataclass(frozen=True)
+class DerivativeTruth:
+    """Exact derivatives along some tangents, with an allowance per block of tangents and block of output."""
+
+    standing: Standing
+    exact: Sequence[Multivector] = ()
+    allowances: np.ndarray = field(default_factory=lambda: np.zeros((0, 0)))
+    tangent_blocks: np.ndarray = field(default_factory=lambda: np.zeros(0, int))
+    # None stands for the blades of the input.
+    tangents: Sequence[Multivector] | None = None
+
+    def blocks(self) -> tuple[np.ndarray, np.ndarray]:
+        return pooled(pooled(jacobian_norms(self.exact, self.tangent_blocks)).T).T, self.allowances
+
+    def verdict(self, algebra: Algebra, dtype: str, got: np.ndarray) -> Verdict:
+        """Score a Jacobian of shape (input coefficients, 2^n)."""
+        if self.standing is Standing.NOT_DIFFERENTIABLE and np.isnan(got).any():
+            return Verdict({"finite": np.inf})
+        if self.standing is not Standing.DETERMINED:
+            return Verdict({})
+        if not np.isfinite(got).all():
+            return Verdict({"finite": np.inf})
+        columns = [from_dense(algebra, row) for row in got]
+        if self.tangents is not None:
+            columns = [combine(columns, tangent) for tangent in self.tangents]
+        errors = [column - exact for column, exact in zip(columns, self.exact, strict=True)]
+        table = jacobian_norms(errors, self.tangent_blocks, limits(dtype).smallest)
+        return _scored({"derivative": (table, self.allowances)}, limits(dtype).smallest)._replace(
+            errors=table
+        )
+
+
+@dataclass(frozen=True)
+class DomainTruth:
+    """For a value that comes with its `Domain` code, which must say whether it is finite."""
+
+    value: Truth
+
+    @property
+    def standing(self) -> Standing:
+        return self.value.standing
+
+    def blocks(self) -> tuple[np.ndarray, np.ndarray]:
+        return self.value.blocks()
+
+    def verdict(self, algebra: Algebra, dtype: str, got: np.ndarray) -> Verdict:
+        verdict = self.value.verdict(algebra, dtype, got[:-1])
+        if np.isfinite(got).all() == (got[-1, 0] <= LAST_CODE_WITH_A_VALUE):
+            return verdict
+        return Verdict(verdict.scores | {"domain": np.inf}, verdict.errors)
+
+
+def combine(columns: Sequence[Multivector], direction: Multivector) -> Multivector:
+    """A Jacobian applied to a direction."""
+    return sum(
+        (column * c for column, c in zip(columns, direction.coeffs, strict=True) if c), direction.grade()
+    )
+
+
+def jacobian_norms(columns: Sequence[Multivector], blocks: np.ndarray, floor: float = -np.inf) -> np.ndarray:
+    """[block of columns, block of rows]."""
+    table = block_norms(columns[0].algebra, columns, floor)
+    return group_norms(table, blocks, table.shape[1])
+
+
+@dataclass(frozen=True)
+class Case:
+    """Floating-point inputs and their truth. `origin` is the draw, or the row of a user's file."""
+
+    algebra: Algebra
+    dtype: str
+    region: str
+    origin: object
+    inputs: tuple[np.ndarray, ...]
+    layouts: tuple[Layout, ...]
+    truth: Scorer
+    # log2 of the distance of a user's rotor from the group.
+    drift: float = -np.inf
+    # From the singular point of the region, if it has one.
+    distance: float | None = None
