@@ -22,12 +22,22 @@ RAN = [0, 1]
 @nox.session
 def check(session: nox.Session) -> None:
     """Lint, types, import rules and tests. Arguments after -- go to pytest."""
+    _check(session, *session.posargs)
+
+
+@nox.session(default=False, reuse_venv=True)
+def quick(session: nox.Session) -> None:
+    """Lint, types, import rules and the tests marked `quick`, in an environment that is kept."""
+    _check(session, "-m", "quick", *session.posargs)
+
+
+def _check(session: nox.Session, *pytest_options: str) -> None:
     session.install("--editable", ".[test,lint]")
     session.run("ruff", "check", ".")
     session.run("ruff", "format", "--check", ".")
     session.run("mypy")
     session.run("lint-imports")
-    session.run("pytest", "--numprocesses=auto", "--dist=worksteal", *session.posargs)
+    session.run("pytest", "--numprocesses=auto", "--dist=worksteal", *pytest_options)
 
 
 @nox.session(default=False)

@@ -1,6 +1,6 @@
 """Geometric algebra in JAX, as accurate as the input allows."""
 
-from . import _moved, geometry, study
+from . import _moved, geometry, io, study
 from ._core.algebra import Algebra
 from ._core.multivector import Multivector
 from ._core.ops import (
@@ -63,6 +63,7 @@ __all__ = [
     "integrate",
     "inverse",
     "involute",
+    "io",
     "left_contraction",
     "log",
     "mean",

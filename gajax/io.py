@@ -10,9 +10,9 @@ import jax.numpy as jnp
 import numpy as np
 from jax.typing import ArrayLike, DTypeLike
 
-from ._inputs import requested_dtype
+from ._core.inputs import requested_dtype
+from ._core.multivector import Multivector
 from ._io import poses
-from ._multivector import Multivector
 from .geometry import pga3d, vga3d
 
 __all__ = ["PoseGraph", "Poses", "read_pose_graph", "read_poses"]
@@ -55,8 +55,14 @@ class PoseGraph(NamedTuple):
 def _motors(table: poses.PoseTable, dtype: DTypeLike) -> Multivector:
     dtype = requested_dtype(dtype)
     rotations = jnp.asarray(table.rotations, dtype)
-    R = vga3d.from_matrix(rotations) if rotations.ndim == 3 else vga3d.from_quaternion(rotations, scalar_first=True)
-    return pga3d.motor(R, jnp.asarray(np.zeros(3) if table.translations is None else table.translations, dtype))
+    R = (
+        vga3d.from_matrix(rotations)
+        if rotations.ndim == 3
+        else vga3d.from_quaternion(rotations, scalar_first=True)
+    )
+    return pga3d.motor(
+        R, jnp.asarray(np.zeros(3) if table.translations is None else table.translations, dtype)
+    )
 
 
 def read_poses(
@@ -130,4 +136,6 @@ def read_pose_graph(path: str | os.PathLike[str], *, dtype: DTypeLike = float) -
         if absent := [vertex for vertex in pair if vertex not in positions]:
             raise ValueError(f"{path}: {edges.poses.place(row)}: there is no vertex {absent[0]}")
     pairs = np.array([positions[vertex] for vertex in edges.ids.ravel().tolist()], int).reshape(-1, 2)
-    return PoseGraph(vertices.stamps, _motors(vertices, dtype), pairs, _motors(edges.poses, dtype), edges.information)
+    return PoseGraph(
+        vertices.stamps, _motors(vertices, dtype), pairs, _motors(edges.poses, dtype), edges.information
+    )

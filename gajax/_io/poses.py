@@ -28,7 +28,9 @@ _VERTEX, _EDGE = "VERTEX_SE3:QUAT", "EDGE_SE3:QUAT"
 _G2O_WIDTHS = {_VERTEX: 8, _EDGE: 30}
 # A column's name, such as qx, q_RS_w [] or orientation.z.
 _QUATERNION_NAME = re.compile(r"(?:^|[._ ])(?:q|quat|orientation|rot)(?:\w*[._ ])?([wxyz])\b", re.IGNORECASE)
-_POSITION_NAME = re.compile(r"(?:^|\.)(?:[tp]|(?:[tp]|pos|position|translation)[._ ](?:\w*_)?)?([xyz])\b", re.IGNORECASE)
+_POSITION_NAME = re.compile(
+    r"(?:^|\.)(?:[tp]|(?:[tp]|pos|position|translation)[._ ](?:\w*_)?)?([xyz])\b", re.IGNORECASE
+)
 _TIME_NAME = re.compile(r"time|stamp|^t\b", re.IGNORECASE)
 
 
@@ -64,11 +66,15 @@ def _in_form(rows: np.ndarray, form: str, stamps: np.ndarray, lines: np.ndarray 
     """Raises ValueError at the first row that is no pose."""
     if form == "matrix":
         matrices = rows.reshape(len(rows), *_MATRIX_SHAPES[rows.shape[1]])
-        table = PoseTable(stamps, matrices[:, :3, :3], matrices[:, :3, 3] if rows.shape[1] > 9 else None, lines)
+        table = PoseTable(
+            stamps, matrices[:, :3, :3], matrices[:, :3, 3] if rows.shape[1] > 9 else None, lines
+        )
     else:
         first, order = 3 * form.startswith("xyz_"), next(part for part in form.split("_") if "w" in part)
         translations = np.delete(rows, range(first, first + 4), axis=1) if "_" in form else None
-        table = PoseTable(stamps, rows[:, [first + order.index(axis) for axis in "wxyz"]], translations, lines)
+        table = PoseTable(
+            stamps, rows[:, [first + order.index(axis) for axis in "wxyz"]], translations, lines
+        )
     rotations, faults = table.rotations, {"a number is not finite": ~np.isfinite(rows).all(axis=1)}
     with np.errstate(all="ignore"):
         if form == "matrix":
@@ -83,7 +89,9 @@ def _in_form(rows: np.ndarray, form: str, stamps: np.ndarray, lines: np.ndarray 
             faults[f"the quaternion of the form {form} is not of length 1"] = drift > MOST_DRIFT
     if (bad := np.any(list(faults.values()), axis=0)).any():
         row = int(bad.argmax())
-        raise ValueError(f"{table.place(row)}: {next(fault for fault, where in faults.items() if where[row])}")
+        raise ValueError(
+            f"{table.place(row)}: {next(fault for fault, where in faults.items() if where[row])}"
+        )
     return table
 
 
@@ -121,9 +129,13 @@ def _of_rows(rows: np.ndarray, format: str, stamps: Any, lines: np.ndarray | Non
 
 def _of_array(array: np.ndarray, format: str | None) -> PoseTable:
     if array.dtype.kind not in "fiu" or not array.size or not array.ndim:
-        raise ValueError(f"poses are rows of real numbers, not an array of {array.dtype} of shape {array.shape}")
+        raise ValueError(
+            f"poses are rows of real numbers, not an array of {array.dtype} of shape {array.shape}"
+        )
     if 8 * array.size > 2 * tables.MOST_BYTES:
-        raise ValueError(f"{array.size:,} numbers are more than gajax reads, {tables.MOST_BYTES // 4:,}; split them")
+        raise ValueError(
+            f"{array.size:,} numbers are more than gajax reads, {tables.MOST_BYTES // 4:,}; split them"
+        )
     is_matrix = array.shape[-2:] in _MATRIX_SHAPES.values() and format in (None, "matrix", "kitti")
     if is_matrix and format is None and array.shape in ((3, 4), (4, 4)):
         raise _ask(f"the shape {array.shape} is one matrix or some quaternions", ("matrix", "wxyz", "xyzw"))
@@ -141,9 +153,13 @@ def _stamps(texts: Sequence[str]) -> np.ndarray:
 
     def is_kept(text: str, time: float) -> bool:
         exact = Decimal(text)
-        return len(text) < 16 or abs(Decimal(time) - exact) <= Decimal(5).scaleb(int(exact.as_tuple().exponent) - 1)
+        return len(text) < 16 or abs(Decimal(time) - exact) <= Decimal(5).scaleb(
+            int(exact.as_tuple().exponent) - 1
+        )
 
-    return times if all(map(is_kept, texts, np.nan_to_num(times).tolist())) else np.array(texts, np.longdouble)
+    return (
+        times if all(map(is_kept, texts, np.nan_to_num(times).tolist())) else np.array(texts, np.longdouble)
+    )
 
 
 def _is_data(line: Line) -> bool:
@@ -175,7 +191,9 @@ def _of_lines(lines: list[Line], format: str | None) -> PoseTable:
     for line in data:
         if len(line.fields) != width:
             raise ValueError(f"line {line.number} has {len(line.fields)} fields, and the others have {width}")
-    header = next((line for line in reversed(lines[:start]) if _columns(line.fields, _QUATERNION_NAME, "w")), None)
+    header = next(
+        (line for line in reversed(lines[:start]) if _columns(line.fields, _QUATERNION_NAME, "w")), None
+    )
     named = _named_columns(header.fields) if header and len(header.fields) == width else None
     if named and format is None:
         columns, format = named
@@ -185,8 +203,13 @@ def _of_lines(lines: list[Line], format: str | None) -> PoseTable:
         if header and (places := _columns(header.fields, _QUATERNION_NAME, "wxyz")):
             order = "".join(axis for _, axis in sorted(zip(places, "wxyz", strict=True)))
             if order not in _TIMED.get(format, format):
-                raise ValueError(f"line {header.number} has a quaternion in the order {order}, and {format} has not")
-    texts, numbers = [tables.numerals(line, columns) for line in data], np.array([line.number for line in data])
+                raise ValueError(
+                    f"line {header.number} has a quaternion in the order {order}, and {format} has not"
+                )
+    texts, numbers = (
+        [tables.numerals(line, columns) for line in data],
+        np.array([line.number for line in data]),
+    )
     return _of_rows(np.array(texts, np.float64), format, lambda: _stamps([row[0] for row in texts]), numbers)
 
 
@@ -237,7 +260,9 @@ def read(source: Any, format: str | None = None) -> tuple[PoseTable, Edges | Non
         if data.startswith(np.lib.format.MAGIC_PREFIX):
             return _of_array(_loaded(data), format), None
         lines = list(tables.lines(data))
-        if format == "g2o" or (format is None and any(_is_tag(line) and "_" in line.fields[0] for line in lines)):
+        if format == "g2o" or (
+            format is None and any(_is_tag(line) and "_" in line.fields[0] for line in lines)
+        ):
             return _of_g2o(lines)
         return _of_lines(lines, format), None
     except ValueError as error:
