@@ -70,7 +70,7 @@ def read_poses(
 ) -> Poses:
     """Read a trajectory, or the vertices of a pose graph.
 
-    A text file may be in UTF-8 or UTF-16, with spaces, tabs, commas or semicolons between its numbers, and with
+    A text file may be in UTF-8 or UTF-16, with spaces, tabs, commas or semicolons between numbers, and with
     a title, a header, comments and blank lines. A file may have up to 128 MiB.
 
     Args:
@@ -88,7 +88,7 @@ def read_poses(
         dtype: float32 or float64, for the motors. By default it is JAX's own.
 
     Returns:
-        `(times, motors)`, each of shape (n,). The times stay in the file's unit and keep their digits: they are
+        `(times, motors)`, each of shape (n,). The times keep the unit and the digits of the file: they are
         int64 if they are whole numbers, and otherwise float64, or NumPy's longdouble if that is too short.
         The motors are normalized, and keep the sign of their quaternions. None is NaN.
 
