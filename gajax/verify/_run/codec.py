@@ -16,8 +16,7 @@ from .._inputs.samples import Layout
 from .._operations import OPERATIONS
 from .._selection import as_algebra, label
 from .._truth.cases import Case, DerivativeTruth, DomainTruth, Standing, Truth
-from .._truth.geometry.truth import GeometryTruth
-from .._truth.geometry.values import Flat
+from .._truth.geometry.truth import Flat, GeometryTruth
 
 _RECORDS = {
     kind.__name__: kind for kind in (Case, Truth, DerivativeTruth, DomainTruth, GeometryTruth, Flat, Layout)

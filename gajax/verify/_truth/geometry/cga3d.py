@@ -17,16 +17,15 @@ from gajax_reference.geometry import cga3d as exact
 from ..._inputs.choices import Choices
 from ..._score import limits
 from ..record import public
-from . import equations
-from .record import Function, Model, Sample, Scene, on_manifold
+from .record import Function, Model, Parametrized, Sample, on_manifold
+from .rotors import takes_one_to_the_other
 from .sources import LENGTH, SCALE, WEIGHT, Source, direction, elements, pairs, position
-from .truth import GeometryTruth
-from .values import Flat, InNullBasis
+from .truth import Flat, GeometryTruth, InNullBasis, Pairs
 from .vga3d import ROTATION
 
 _MODEL = Model("cga3d", exact.algebra)
-_PLACE = position()
-_HEADING = direction().only("generic")
+_POSITION = position()
+_DIRECTION = direction().only("generic")
 # A round thing stores |center|² - radius², so rounding leaves no digit of a radius below √eps·|center|.
 _LEAST_RADIUS = 30
 # In eps of a sphere's squared center and radius: how far two that count as touching may be from it.
@@ -53,6 +52,11 @@ def _all_null(*values: ref.Multivector) -> tuple[InNullBasis, ...]:
     return tuple(map(InNullBasis, values))
 
 
+def conformal(equations: Callable[..., Pairs], *values: InNullBasis) -> Pairs:
+    pairs = equations(*(value.element for value in values))
+    return {name: (InNullBasis(left), InNullBasis(right)) for name, (left, right) in pairs.items()}
+
+
 def _sphere(center: Any, radius: Any, weight: Any) -> Any:
     return InNullBasis(exact.sphere(center, radius) * weight), (center, radius)
 
@@ -75,7 +79,7 @@ def _is_imaginary(a: ref.Multivector, b: ref.Multivector) -> bool:
     return (x * ~x)["e"] > 0
 
 
-def _swollen(x: ref.Multivector, share: Any) -> ref.Multivector:
+def _inflated(x: ref.Multivector, share: Any) -> ref.Multivector:
     """A sphere, with this share of its squared center and radius added to the latter."""
     if not (weight := -(x | exact.infinity)["e"]):
         return x
@@ -90,7 +94,7 @@ class _Meet(Function):
         truth = super().__call__(sample)
         a, b = (flat.value.element for flat in truth.inputs)
         shares = [mp.ldexp(sign * _CONTACT, limits(sample.dtype).eps) for sign in (1, -1)]
-        nearby = (_is_imaginary(_swollen(a, s), _swollen(b, t)) for s, t in product(shares, shares))
+        nearby = (_is_imaginary(_inflated(a, s), _inflated(b, t)) for s, t in product(shares, shares))
         carrier = exact.infinity | (x := exact.meet(a, b))
         if not _is_imaginary(a, b) or all(nearby) or not ref.norm(carrier):
             return truth
@@ -100,63 +104,71 @@ class _Meet(Function):
         )
 
 
-_ROUND = _PLACE.only("generic", "large").along(_RELATIVE_RADIUS).map(lambda c, r: (c, r * max(1, mp.norm(c))))
+_ROUND = (
+    _POSITION.only("generic", "large").along(_RELATIVE_RADIUS).map(lambda c, r: (c, r * max(1, mp.norm(c))))
+)
 _BETWEEN: dict[str, Any] = {
-    "equations": partial(equations.conformal, equations.takes_one_to_the_other),
+    "equations": partial(conformal, takes_one_to_the_other),
     "margin": lambda a, b, r: r.element["e"],
 }
 _GENERAL = elements((0, 1, 2, 3, 4, 5), 1.0)
 
 RECORDS = [
-    _MODEL.record("point", _null(exact.point), _PLACE),
-    _MODEL.record("point_coords", Scene(lambda x, w: (InNullBasis(exact.point(x) * w), x)), _PLACE, WEIGHT),
-    _MODEL.record("sphere", _null(exact.sphere), _PLACE, WEIGHT),
+    _MODEL.record("point", _null(exact.point), _POSITION),
+    _MODEL.record(
+        "point_coords", Parametrized(lambda x, w: (InNullBasis(exact.point(x) * w), x)), _POSITION, WEIGHT
+    ),
+    _MODEL.record("sphere", _null(exact.sphere), _POSITION, WEIGHT),
     _MODEL.record("plane", _null(exact.plane), direction(), LENGTH),
     _MODEL.record(
         "plane_coords",
-        Scene(lambda n, d: (InNullBasis(exact.plane(n, d * mp.norm(n))), (n / mp.norm(n), d))),
+        Parametrized(lambda n, d: (InNullBasis(exact.plane(n, d * mp.norm(n))), (n / mp.norm(n), d))),
         direction(),
         LENGTH,
     ),
-    _MODEL.record("point_pair", _null(exact.point_pair), _PLACE, _PLACE),
+    _MODEL.record("point_pair", _null(exact.point_pair), _POSITION, _POSITION),
     _MODEL.record(
-        "circle", _null(lambda c, n, r: exact.circle(c, n / mp.norm(n), r)), _PLACE, _HEADING, WEIGHT
+        "circle", _null(lambda c, n, r: exact.circle(c, n / mp.norm(n), r)), _POSITION, _DIRECTION, WEIGHT
     ),
-    _MODEL.record("line", _null(exact.line), _PLACE, direction()),
+    _MODEL.record("line", _null(exact.line), _POSITION, direction()),
     _MODEL.record(
         "line_coords",
         on_manifold(lambda x: exact.line_coords(x.element), given=_null(exact.line)),
-        _PLACE,
-        _HEADING,
+        _POSITION,
+        _DIRECTION,
     ),
-    _MODEL.record("sphere_measures", Scene(_sphere), _ROUND, WEIGHT, implementation=_measures()),
-    _MODEL.record("circle_measures", Scene(_circle), _ROUND, _HEADING, implementation=_measures("normal")),
+    _MODEL.record("sphere_measures", Parametrized(_sphere), _ROUND, WEIGHT, implementation=_measures()),
+    _MODEL.record(
+        "circle_measures", Parametrized(_circle), _ROUND, _DIRECTION, implementation=_measures("normal")
+    ),
     _MODEL.record(
         "point_pair_measures",
-        Scene(_point_pair),
-        _ROUND.along(_HEADING).map(lambda c, r, n: (c, n * (r / mp.norm(n)))),
+        Parametrized(_point_pair),
+        _ROUND.along(_DIRECTION).map(lambda c, r, n: (c, n * (r / mp.norm(n)))),
         WEIGHT,
         implementation=_measures("point_pair_coords"),
     ),
     _MODEL.record("meet", _Meet(_null(exact.meet)), pairs(1).only("generic", "tiny").map(_all_null)),
-    _MODEL.record("translator", _null(exact.translator), _PLACE),
+    _MODEL.record("translator", _null(exact.translator), _POSITION),
     _MODEL.record("rotor", _null(exact.rotor), ROTATION),
-    _MODEL.record("motor", _null(exact.motor), ROTATION, _PLACE),
+    _MODEL.record("motor", _null(exact.motor), ROTATION, _POSITION),
     _MODEL.record("dilator", _null(exact.dilator), SCALE),
-    _MODEL.record("inversion", _null(exact.inversion), _PLACE, WEIGHT),
+    _MODEL.record("inversion", _null(exact.inversion), _POSITION, WEIGHT),
     _MODEL.record("to_orthonormal", _plain, _GENERAL.map(InNullBasis)),
     _MODEL.record("from_orthonormal", InNullBasis, _GENERAL),
     _MODEL.record(
         "apply",
         _null(lambda motor, x: motor >> x),
-        ROTATION.along(_PLACE).map(_null(exact.motor)),
-        _PLACE.map(_null(exact.point)),
+        ROTATION.along(_POSITION).map(_null(exact.motor)),
+        _POSITION.map(_null(exact.point)),
         implementation=lambda motor, x: motor >> x,
     ),
     _MODEL.record(
         "rotor_between_points",
-        Scene(lambda p, q: (_all_null(exact.point(p), exact.point(q)), InNullBasis(exact.translator(q - p)))),
-        *(_PLACE, _PLACE),
+        Parametrized(
+            lambda p, q: (_all_null(exact.point(p), exact.point(q)), InNullBasis(exact.translator(q - p)))
+        ),
+        *(_POSITION, _POSITION),
         implementation=public("rotor_between"),
     ),
     *(

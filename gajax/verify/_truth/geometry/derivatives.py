@@ -21,9 +21,8 @@ from ..._inputs.regions import Family, Region
 from ..._score import Spread, leaves_no_digit, limits
 from ..cases import Standing
 from ..record import Operation
-from .record import Function, OnManifold, Sample, Scene, sample_of
-from .truth import GeometryTruth, aligned
-from .values import Flat, as_tuple, joined, spread_of
+from .record import Function, OnManifold, Parametrized, Sample, sample_of
+from .truth import Flat, GeometryTruth, aligned, as_tuple, joined, spread_of
 
 Mode = Literal["jvp", "vjp"]
 MODES: tuple[Mode, ...] = ("jvp", "vjp")
@@ -64,7 +63,7 @@ def _halves(values: Sequence[Any]) -> tuple[tuple[Any, ...], tuple[Any, ...]]:
 
 
 def _differentiated(truth: Function, *both: Any) -> Any:
-    """The exact counterpart of `Derivative`. For a scene, the inputs get their tangents too."""
+    """The exact counterpart of `Derivative`. If the truth is parametrized, the inputs get their tangents too."""
     parameters, tangents = _halves(both)
     sizes = spread_of([Flat.of(x) for x in parameters if not isinstance(x, int)]).sizes
     sizes = sizes[sizes > -np.inf]
@@ -72,12 +71,14 @@ def _differentiated(truth: Function, *both: Any) -> Any:
 
     def sides(step: Any) -> list[list[Flat]]:
         result = truth.function(*(_moved(*pair, step) for pair in zip(parameters, tangents, strict=True)))
-        inputs, outputs = result if isinstance(truth, Scene) else ((), result)
+        inputs, outputs = result if isinstance(truth, Parametrized) else ((), result)
         return [[Flat.of(x) for x in as_tuple(inputs)], [Flat.of(x, dense=True) for x in as_tuple(outputs)]]
 
     def with_tangents(base: list[Flat], after: list[Flat], before: list[Flat]) -> tuple[Any, ...]:
         changes = (
-            x.holding([mp.ldexp(p - q, -exponent - 1) for p, q in zip(x.numbers, y.numbers, strict=True)])
+            x.with_numbers(
+                [mp.ldexp(p - q, -exponent - 1) for p, q in zip(x.numbers, y.numbers, strict=True)]
+            )
             for x, y in zip(after, before, strict=True)
         )
         return tuple(flat.value for flat in (*base, *changes))
@@ -87,14 +88,14 @@ def _differentiated(truth: Function, *both: Any) -> Any:
         if truth.sign != "fixed":
             outputs = tuple(aligned(moved, outputs[0]) for moved in outputs)
         answer = with_tangents(*outputs)
-        return (with_tangents(*inputs), answer) if isinstance(truth, Scene) else answer
+        return (with_tangents(*inputs), answer) if isinstance(truth, Parametrized) else answer
 
 
 def _moved(x: Any, tangent: Any, step: Any) -> Any:
     if isinstance(x, int) or not step:
         return x
     flat = Flat.of(x)
-    return flat.holding(
+    return flat.with_numbers(
         [a + step * b for a, b in zip(flat.numbers, Flat.of(tangent).numbers, strict=True)]
     ).value
 
@@ -108,7 +109,7 @@ class _OfFunction(Function):
     def _partner(self, count: int) -> int:
         return count // 2
 
-    def _judged(
+    def _truth(
         self, sample: Sample, inputs: list[Flat], outputs: list[Flat], columns: Any, spread: Spread
     ) -> GeometryTruth:
         """Where the derivative is undetermined, any finite one passes."""
@@ -128,11 +129,11 @@ class _OfFunction(Function):
             standing = Standing.OVERFLOW
         return GeometryTruth(standing, inputs, outputs, allowed, None, self.sign, half)
 
-    def _unfound(self, sample: Sample, inputs: list[Flat], outputs: list[Flat]) -> GeometryTruth:
+    def _without_reference(self, sample: Sample, inputs: list[Flat], outputs: list[Flat]) -> GeometryTruth:
         return GeometryTruth(Standing.NOT_DIFFERENTIABLE, inputs, [], None, None)
 
 
-class _OfScene(_OfFunction, Scene):
+class _OfParametrized(_OfFunction, Parametrized):
     def _sensitivity(
         self, parameters: list[Flat], inputs: list[Flat], columns: list[list[Any]], least: float
     ) -> tuple[list[Any], Spread]:
@@ -152,7 +153,7 @@ def _tangent(x: Any, along_manifold: bool, uniform: Callable[[], float]) -> Any:
         motion = x.algebra.multivector([uniform() for _ in x.algebra.basis(2)], (2,))
         return (x * motion if 0 in x.grades else x.product("commutator", motion)).grade(*x.grades)
     flat = Flat.of(x)
-    return flat.holding([uniform() for _ in flat.numbers]).value
+    return flat.with_numbers([uniform() for _ in flat.numbers]).value
 
 
 def with_derivatives(record: Operation) -> list[Operation]:
@@ -162,7 +163,7 @@ def with_derivatives(record: Operation) -> list[Operation]:
     """
     value: Any = record.truth
     sampler: Any = record.sampler
-    truth = (_OfScene if isinstance(value, Scene) else _OfFunction)(
+    truth = (_OfParametrized if isinstance(value, Parametrized) else _OfFunction)(
         partial(_differentiated, value), sign=value.sign, margin=value.margin
     )
 

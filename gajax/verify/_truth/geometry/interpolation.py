@@ -20,15 +20,32 @@ from ..._inputs.samples import Sample, rotor_of
 from ..cases import Truth
 from ..record import Operation, public
 from ..rotors import power
-from . import equations
-from .record import Function, Model, Scene
+from .record import Function, Model, Parametrized
 from .sources import SIGN, Source, bivector, elements, logarithm, number, numbers, rotor
+from .truth import Pairs, is_unit
 
 _ANY = Model()
 # Where a path starts: anywhere, and in the large region far from the origin.
 _START = elements((2,), 0.4, ("generic", "large"))
 _STEP = elements((2,), 0.08, ("generic", "tiny"))
-_BEND = elements((2,), 0.01, ("generic", "tiny"))
+_CUBIC_TERM = elements((2,), 0.01, ("generic", "tiny"))
+
+
+def stays_on_the_path(start: ref.Multivector, end: ref.Multivector, t: Any, rotor: ref.Multivector) -> Pairs:
+    step, whole = ~start * rotor, ~start * end
+    return is_unit(rotor) | {"commutes": (step * whole, whole * step)}
+
+
+def is_balanced(*values: Any) -> Pairs:
+    """Of rotors, their weights and their mean. Each side has some of the terms, and so their allowance."""
+    *rotors, weights, mean = values
+    first, *others = (ref.log(~mean * x, True) * w for x, w in zip(rotors, weights, strict=True))
+    return is_unit(mean) | {"balance": (first, -sum(others, first * 0))}
+
+
+def gives_rotors(*values: Any) -> Pairs:
+    """A spline with a step of half a turn may go either way round, and still gives rotors."""
+    return is_unit(values[-3])
 
 
 def _slerp(start: ref.Multivector, step: ref.Multivector, sign: int, t: Any) -> Any:
@@ -137,7 +154,7 @@ _WITHOUT_BOOSTS = replace(
     exists=lambda algebra, region: not planes(algebra, BOOST) and bivector().exists(algebra, region),
 )
 # Up to half a turn, or a far translation. A large boost is beyond the stated limits of means and splines.
-_LEAP = replace(
+_LONG_STEP = replace(
     logarithm(),
     exists=lambda algebra, region: (_WITHOUT_BOOSTS if region == "large" else bivector()).exists(
         algebra, region
@@ -147,7 +164,7 @@ _LEAP = replace(
 FOR_DERIVATIVES = [
     _ANY.record(
         "power",
-        Scene(_power, margin=lambda r, t, result: mp.pi - largest_angle(ref.log(r))),
+        Parametrized(_power, margin=lambda r, t, result: mp.pi - largest_angle(ref.log(r))),
         replace(_EVERYWHERE, exact=_principal),
         number(-1.5, 2),
     ),
@@ -162,7 +179,7 @@ FOR_DERIVATIVES = [
 RECORDS = [
     _ANY.record(
         "slerp",
-        Scene(_slerp, equations.stays_on_the_path, margin=lambda a, b, t, r: (~a * b)["e"]),
+        Parametrized(_slerp, stays_on_the_path, margin=lambda a, b, t, r: (~a * b)["e"]),
         _START.only("generic"),
         logarithm(),
         SIGN,
@@ -181,28 +198,28 @@ RECORDS = [
     ),
     _ANY.record(
         "mean",
-        Scene(_mean, sign="either"),
+        Parametrized(_mean, sign="either"),
         *(_START, _STEP, _STEP, numbers(3, 1, 2), SIGN, SIGN),
         implementation=_weighted_mean,
         thinning=4,
     ),
     _ANY.record(
         "spline",
-        Scene(_spline),
-        *(_START, _STEP, _BEND, _BEND, numbers(4, 0.6, 1.4), number(0, 1), SIGN, SIGN, SIGN),
+        Parametrized(_spline),
+        *(_START, _STEP, _CUBIC_TERM, _CUBIC_TERM, numbers(4, 0.6, 1.4), number(0, 1), SIGN, SIGN, SIGN),
         implementation=_along_spline,
         thinning=4,
     ),
     _ANY.record(
         "mean_of_two",
-        Scene(_mean_of_two, equations.is_balanced, "either", lambda a, b, *_: (~a * b)["e"]),
-        *(_START.only("generic"), _LEAP, _UNEVEN.map(lambda w: w[:3]), SIGN),
+        Parametrized(_mean_of_two, is_balanced, "either", lambda a, b, *_: (~a * b)["e"]),
+        *(_START.only("generic"), _LONG_STEP, _UNEVEN.map(lambda w: w[:3]), SIGN),
         implementation=_weights_last,
         thinning=4,
     ),
     _ANY.record(
         "mean_spread",
-        Function(_any_of_several, equations.is_balanced),
+        Function(_any_of_several, is_balanced),
         *[_WITHOUT_BOOSTS.map(rotor)] * 4,
         _UNEVEN,
         implementation=_weights_last,
@@ -210,8 +227,18 @@ RECORDS = [
     ),
     _ANY.record(
         "spline_wide",
-        Scene(_wide_spline, equations.passes_by, margin=lambda times, t, a, b, *_: (~a * b)["e"]),
-        *(_START.only("generic"), _LEAP, _BEND, _BEND, _UNEVEN, number(0, 1), SIGN, SIGN, SIGN),
+        Parametrized(_wide_spline, gives_rotors, margin=lambda times, t, a, b, *_: (~a * b)["e"]),
+        *(
+            _START.only("generic"),
+            _LONG_STEP,
+            _CUBIC_TERM,
+            _CUBIC_TERM,
+            _UNEVEN,
+            number(0, 1),
+            SIGN,
+            SIGN,
+            SIGN,
+        ),
         implementation=_along_spline,
         thinning=4,
     ),

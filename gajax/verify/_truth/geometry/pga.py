@@ -11,8 +11,7 @@ from gajax_reference import geometry
 from gajax_reference.geometry import vga3d
 
 from ..record import Operation, public
-from . import equations
-from .record import Function, Model, Scene, on_manifold
+from .record import Function, Model, Parametrized, on_manifold
 from .sources import (
     ANGLE,
     DISTANCE,
@@ -28,7 +27,18 @@ from .sources import (
     position,
     rotor,
 )
-from .vga3d import ROTATION, WEIGHTS, at_a_half_turn, cloud, quaternion_parts, quaternions, twice
+from .truth import Pairs
+from .vga3d import (
+    ROTATION,
+    WEIGHTS,
+    at_a_half_turn,
+    cloud,
+    has_a_unit_axis,
+    quaternion_parts,
+    quaternions,
+    round_trip,
+    twice,
+)
 
 _MOTOR = bivector().map(rotor)
 _TWIST = bivector().only(*TURNS, "near-minus-one", "near-null")
@@ -37,7 +47,7 @@ _LOGARITHM = logarithm().only(*TURNS, "near-null")
 
 def _common(model: Model, exact: geometry.Pga, hyperplane: str) -> list[Operation]:
     size, call = exact.dimension, model.function
-    place, heading = position(size), direction(size)
+    place, orientation = position(size), direction(size)
 
     def from_matrix(rotation: Any, t: Any) -> Any:
         last = jnp.eye(size + 1, dtype=t.dtype)[-1:]
@@ -61,11 +71,11 @@ def _common(model: Model, exact: geometry.Pga, hyperplane: str) -> list[Operatio
         ),
         model.record("direction", exact.direction, place),
         model.record("direction_coords", exact.direction_coords, place.map(exact.direction)),
-        model.record(hyperplane, exact.plane, heading, LENGTH),
+        model.record(hyperplane, exact.plane, orientation, LENGTH),
         model.record(
             f"{hyperplane}_coords",
             Function(exact.plane_coords, given=lambda n, offset: exact.plane(n, offset * mp.norm(n))),
-            heading,
+            orientation,
             LENGTH,
         ),
         model.record("join", lambda p, q: p & q, pairs(size).only("generic", "tiny")),
@@ -88,9 +98,9 @@ def _common(model: Model, exact: geometry.Pga, hyperplane: str) -> list[Operatio
         model.record("from_twist", exact.from_twist, twist, implementation=from_twist("from_twist")),
         model.record(
             "to_twist",
-            Scene(
+            Parametrized(
                 lambda half, sign: (rotor(half) * sign, exact.twist_from_bivector(half)),
-                partial(equations.comes_back, exact.from_twist),
+                partial(round_trip, exact.from_twist),
                 margin=at_a_half_turn,
             ),
             _LOGARITHM,
@@ -124,12 +134,18 @@ def _between(
     )
 
 
+def has_the_rotation(motor: ref.Multivector, angle: Any) -> Pairs:
+    rotation = mp.expj(angle / 2) ** 2, mp.mpc(motor["e"], -motor["e12"]) ** 2
+    left, right = (mp.matrix([z.real, z.imag]) for z in rotation)
+    return {"round trip": (left, right)}
+
+
 def _of_the_plane() -> list[Operation]:
     exact = geometry.pga2d
     model = Model("pga2d", exact.algebra)
-    angle = Scene(
+    angle = Parametrized(
         lambda half, sign: (rotor(half) * sign, -2 * half["e12"]),
-        equations.has_the_rotation,
+        has_the_rotation,
         margin=at_a_half_turn,
     )
     return [
@@ -176,9 +192,9 @@ def _of_space() -> list[Operation]:
         motor = rotor(half) * sign
         return exact.to_dual_quaternion(motor), (motor, motor)
 
-    screw = Scene(
+    screw = Parametrized(
         lambda half, sign: (rotor(half) * sign, exact.screw_from_bivector(half)),
-        partial(equations.has_a_unit_axis, exact.from_screw, 1),
+        partial(has_a_unit_axis, exact.from_screw, 1),
         margin=lambda motor, point, axis, angle, distance: motor["e"] * angle,
     )
     elements = pairs(2, ["e123", "e2"])
@@ -214,7 +230,7 @@ def _of_space() -> list[Operation]:
         ),
         model.record(
             "from_dual_quaternion",
-            Scene(dual_quaternion),
+            Parametrized(dual_quaternion),
             _LOGARITHM,
             SIGN,
             implementation=from_dual_quaternion,

@@ -16,10 +16,21 @@ from ..._inputs.regions import Family, Region
 from ..._inputs.samples import Layout
 from ..._score import Spread, limits, round_numbers
 from ..record import Operation, public
-from .sensitivity import allowances, along_scene, quotients
 from .sources import Source
-from .truth import Equations, GeometryTruth, Sign, aligned, judged
-from .values import Flat, as_tuple, joined, spread_of
+from .truth import (
+    Equations,
+    Flat,
+    GeometryTruth,
+    Sign,
+    aligned,
+    allowances,
+    along_parameters,
+    as_tuple,
+    joined,
+    quotients,
+    spread_of,
+    truth_of,
+)
 
 # The group of the records that need no model.
 CONSTRUCTIONS = "constructions"
@@ -71,22 +82,22 @@ class Function:
         noise = -TRUSTED_BITS // 2 if sample.has_pi else -np.inf
         return None if outputs[-1].norms().max() <= max(allowed[-1].max(), noise) else allowed[:-1]
 
-    def _judged(
+    def _truth(
         self, sample: Sample, inputs: list[Flat], outputs: list[Flat], columns: Any, spread: Spread
     ) -> GeometryTruth:
         allowed = self._allowed(sample, outputs, columns, spread)
-        return judged(sample.dtype, inputs, outputs[:-1], allowed, self.equations, self.sign)
+        return truth_of(sample.dtype, inputs, outputs[:-1], allowed, self.equations, self.sign)
 
-    def _unfound(self, sample: Sample, inputs: list[Flat], outputs: list[Flat]) -> GeometryTruth:
+    def _without_reference(self, sample: Sample, inputs: list[Flat], outputs: list[Flat]) -> GeometryTruth:
         """Every draw has an answer. If the reference cannot name one, the equations decide."""
         rotor = Flat(
             inputs[0].layout._replace(grades=tuple(range(6))), [mp.zero] * 2 ** len(inputs[0].layout.metric)
         )
-        return judged(sample.dtype, inputs, outputs[:-1] or [rotor], None, self.equations, self.sign)
+        return truth_of(sample.dtype, inputs, outputs[:-1] or [rotor], None, self.equations, self.sign)
 
     def __call__(self, sample: Sample) -> GeometryTruth:
         pairs = zip(sample.layouts, sample.floats, strict=True)
-        inputs = [Flat(layout, []).holding(row.tolist()) for layout, row in pairs]
+        inputs = [Flat(layout, []).with_numbers(row.tolist()) for layout, row in pairs]
         outputs: list[Flat] = []
         spread = spread_of(inputs)
 
@@ -100,12 +111,12 @@ class Function:
             outputs = evaluate(*(flat.value for flat in inputs))
             columns = quotients(lambda *x: joined(evaluate(*x)), inputs, joined(outputs), spread.sizes)
         except ref.NoRealValue:
-            return self._unfound(sample, inputs, outputs)
-        return self._judged(sample, inputs, outputs, columns, spread)
+            return self._without_reference(sample, inputs, outputs)
+        return self._truth(sample, inputs, outputs, columns, spread)
 
 
 @dataclass(frozen=True)
-class Scene(Function):
+class Parametrized(Function):
     """For inputs that rounding takes off their manifold, such as rotors, lines and circles.
 
     The function takes exact parameters and returns (inputs, outputs). As for the functions of a rotor, the
@@ -118,7 +129,7 @@ class Scene(Function):
     def _sensitivity(
         self, parameters: list[Flat], inputs: list[Flat], columns: list[list[Any]], least: float
     ) -> tuple[list[Any], Spread]:
-        return along_scene(inputs, columns, least)
+        return along_parameters(inputs, columns, least)
 
     def __call__(self, sample: Sample) -> GeometryTruth:
         free = [Flat.of(x) for x in sample.parameters if not isinstance(x, int)]
@@ -145,30 +156,30 @@ class Scene(Function):
                 )
             jacobian = self._sensitivity(free, inputs, columns, smallest - eps)
         except ref.NoRealValue:
-            return self._unfound(sample, inputs, outputs)
-        return self._judged(
-            sample, inputs, list(map(_denoised, outputs)) if sample.has_pi else outputs, *jacobian
+            return self._without_reference(sample, inputs, outputs)
+        return self._truth(
+            sample, inputs, list(map(_without_noise, outputs)) if sample.has_pi else outputs, *jacobian
         )
 
 
-class OnManifold(Scene):
+class OnManifold(Parametrized):
     def inputs(self, parameters: Sequence[Any]) -> tuple[Any, ...]:
         return tuple(parameters)
 
 
-def on_manifold(function: Callable[..., Any], **options: Any) -> Scene:
+def on_manifold(function: Callable[..., Any], **options: Any) -> Parametrized:
     """For a function that extends smoothly to the rounded inputs, but need not be computed that way there."""
     return OnManifold(lambda *x: (x, function(*x)), **options)
 
 
-def _denoised(flat: Flat) -> Flat:
+def _without_noise(flat: Flat) -> Flat:
     noise = mp.ldexp(max(1, *map(abs, flat.numbers)), 16 - TRUSTED_BITS)
-    return flat.holding([number if abs(number) > noise else 0 for number in flat.numbers])
+    return flat.with_numbers([number if abs(number) > noise else 0 for number in flat.numbers])
 
 
 def _input_flats(truth: Function, parameters: Sequence[Any], has_pi: bool) -> list[Flat]:
     flats = map(Flat.of, truth.inputs(parameters))
-    return list(map(_denoised, flats) if has_pi else flats)
+    return list(map(_without_noise, flats) if has_pi else flats)
 
 
 def _sample(truth: Function, source: Source, algebra: ref.Algebra, draw: Any, dtype: str) -> Sample:

@@ -11,15 +11,38 @@ from gajax_reference import geometry
 
 from ..._inputs.exact_rotor import largest_angle
 from ..._inputs.planes import ROTATION, planes
+from ..common import guarded_exp
 from ..record import public
-from . import equations
-from .record import Function, Model, Scene, on_manifold
+from .record import Function, Model, Parametrized, on_manifold
 from .sources import ANGLE, FRAME, SIZES, blade, elements, logarithm, pairs, rotor
+from .truth import Pairs, is_unit
 
 _ANY = Model()
 _PLANE = blade(2)
-_BETWEEN: dict[str, Any] = {"equations": equations.takes_one_to_the_other, "margin": lambda a, b, r: r["e"]}
+_BETWEEN: dict[str, Any] = {"equations": takes_one_to_the_other, "margin": lambda a, b, r: r["e"]}
 _TURN = replace(ANGLE, exists=lambda algebra, region: region in SIZES or planes(algebra, ROTATION))
+
+
+def takes_one_to_the_other(a: ref.Multivector, b: ref.Multivector, rotor: ref.Multivector) -> Pairs:
+    return is_unit(rotor) | {"R >> a": (rotor >> ref.unit(a), ref.unit(b))}
+
+
+def takes_frame_to_frame(*values: ref.Multivector) -> Pairs:
+    *vectors, rotor = values
+    pairs = zip(vectors, vectors[len(vectors) // 2 :], strict=False)
+    return is_unit(rotor) | {f"R >> e{i}": (rotor >> e, f) for i, (e, f) in enumerate(pairs, 1)}
+
+
+def has_the_cosine(plane: ref.Multivector, cosine: Any, rotor: ref.Multivector) -> Pairs:
+    along = ref.unit(plane) * -ref.norm(rotor.grade(2)) + abs(rotor["e"])
+    return is_unit(rotor) | {"cosine": (2 * rotor["e"] ** 2, cosine + 1), "plane": (rotor, along)}
+
+
+def exponentiates_back(rotor: ref.Multivector, plane: ref.Multivector, angle: Any) -> Pairs:
+    value = guarded_exp(plane * (-abs(angle) / 2), rotor.grade())
+    if value is None:
+        raise ref.NoRealValue("the answer is far out of range")
+    return {"exp": (value, rotor), "unit plane": (abs((plane * plane)["e"]), 1)}
 
 
 def _from_cosine(plane: ref.Multivector, angle: Any) -> Any:
@@ -46,19 +69,20 @@ def _reciprocal_frame(*vectors: ga.Multivector) -> Any:
     return [frame[i] for i in range(len(vectors))]
 
 
+_BETWEEN: dict[str, Any] = {"equations": takes_one_to_the_other, "margin": lambda a, b, r: r["e"]}
 RECORDS = [
     _ANY.record("rotor_from_plane", on_manifold(geometry.rotor_from_plane), _PLANE, _TURN, thinning=2),
     _ANY.record(
         "rotor_from_cosine",
-        on_manifold(geometry.rotor_from_cosine, equations=equations.has_the_cosine),
+        on_manifold(geometry.rotor_from_cosine, equations=has_the_cosine),
         _PLANE.along(_TURN).only("generic", "tiny", "near-pi").map(_from_cosine),
         thinning=2,
     ),
     _ANY.record(
         "plane_and_angle",
-        Scene(
+        Parametrized(
             _plane_and_angle,
-            equations.turns_back,
+            exponentiates_back,
             margin=lambda r, plane, angle: angle * (mp.pi - largest_angle(plane * (angle / 2))),
         ),
         _PLANE.along(_TURN)
@@ -76,7 +100,7 @@ RECORDS = [
     ),
     _ANY.record(
         "rotor_from_frames",
-        Scene(_frames, equations.takes_frame_to_frame, "positive"),
+        Parametrized(_frames, takes_frame_to_frame, "positive"),
         logarithm().only("generic", "tiny", "near-pi"),
         FRAME,
         implementation=_from_frames,

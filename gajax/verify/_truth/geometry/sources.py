@@ -27,7 +27,7 @@ from ..._inputs.planes import (
 from ..._inputs.regions import BIVECTOR
 from ..._inputs.samples import rotor_of
 from ..._score import limits
-from .values import as_tuple
+from .truth import as_tuple
 
 SIZES = ("generic", "tiny", "large")
 TURNS = (*SIZES, "near-pi")
@@ -181,7 +181,9 @@ def _invertible(algebra: ref.Algebra, grade: int) -> list[str]:
     return [name for name in blades(algebra, (grade,)) if squares(algebra)[name]]
 
 
-def _placed(algebra: ref.Algebra, choices: Choices, region: str, count: int) -> tuple[Any, tuple[float, ...]]:
+def _frame_and_sizes(
+    algebra: ref.Algebra, choices: Choices, region: str, count: int
+) -> tuple[Any, tuple[float, ...]]:
     """A frame and some sizes. In the large region, the frame is far or else the sizes are extreme."""
     far = region == "large" and bool(planes(algebra, TRANSLATION)) and choices.one_in(2)
     sizes = tuple(_scale(choices, "generic" if far else region) for _ in range(count))
@@ -192,8 +194,8 @@ def blade(grade: int) -> Source:
     """Invertible, and of any size."""
 
     def draw(algebra: ref.Algebra, choices: Choices, region: str) -> Any:
-        placing, (size,) = _placed(algebra, choices, region, 1)
-        return (Term(choices.pick(_invertible(algebra, grade)), size),), placing
+        basis, (size,) = _frame_and_sizes(algebra, choices, region, 1)
+        return (Term(choices.pick(_invertible(algebra, grade)), size),), basis
 
     return Source(
         draw,
@@ -205,10 +207,10 @@ def blade(grade: int) -> Source:
 
 def _frame_draw(algebra: ref.Algebra, choices: Choices, region: str) -> Any:
     names = _invertible(algebra, 1)
-    placing, sizes = _placed(algebra, choices, region, len(names))
+    basis, sizes = _frame_and_sizes(algebra, choices, region, len(names))
     # Small enough that the vectors stay independent.
     skew = choices.pick((0.0, 0.15, 0.15))
-    return placing, *(
+    return basis, *(
         (Term(name, size), *coefficients(choices, blades(algebra, (1,)), skew * size))
         for name, size in zip(names, sizes, strict=True)
     )
@@ -239,8 +241,8 @@ def pairs(grade: int, others: Sequence[str] = ()) -> Source:
         else:
             turn = plane.times(choices.uniform(-1.5 * size, 1.5 * size))
         shift = coefficients(choices, blades(algebra, (2,), 0), choices.pick((0.0, size)))
-        placing, sizes = _placed(algebra, choices, region, 2)
-        return names, sizes, Draw(turn + beside(algebra, choices, plane, size / 2), frame=placing), shift
+        basis, sizes = _frame_and_sizes(algebra, choices, region, 2)
+        return names, sizes, Draw(turn + beside(algebra, choices, plane, size / 2), frame=basis), shift
 
     def exact(algebra: ref.Algebra, dtype: str, item: Any) -> tuple[ref.Multivector, ...]:
         names, (first, second), turn, shift = item

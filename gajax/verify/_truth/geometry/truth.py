@@ -1,21 +1,177 @@
-"""The truth of a geometric construction, and the score of an answer."""
+"""The exact answer of a geometric construction, its allowance, and the score of an implementation's answer.
 
+Exact values are flat lists of numbers, whether they are multivectors, `mpmath` matrices or single numbers. A
+multivector has its usual blocks. An array is one block, so a record passes a translation and a rotation as
+two arrays, even where the function takes them as one.
+"""
+
+import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from mpmath import mp
 
 import gajax_reference as ref
+from gajax_reference.geometry import cga3d
 
-from ..._score import leaves_no_digit, limits, pooled, worst_ratio
+from ..._inputs.samples import Layout
+from ..._score import NON_NULL, Spread, block_ids, group_norms, leaves_no_digit, limits, pooled, worst_ratio
 from ..cases import Standing, Verdict, forward_scores
-from .sensitivity import allowances, quotients
-from .values import Flat, joined, log2_sizes, spread_of
 
-# From the inputs and then the outputs to the named pairs of values that must be equal.
-Equations = Callable[..., dict[str, tuple[Any, Any]]]
+# Its blades stand where those of cga3d do, and have the same null vectors.
+_LIKE_NULL_BASIS = ref.Algebra.from_metric((0, 1, 1, 1, 0))
+# As many as an algebra can have: the scalar, and each set of five null vectors.
+BLOCKS = 33
+
+
+@dataclass(frozen=True)
+class InNullBasis:
+    """An element of Cl(4,1) that the implementation takes or returns as one of `cga3d`."""
+
+    element: ref.Multivector
+
+
+class Flat(NamedTuple):
+    layout: Layout
+    numbers: list[Any]
+
+    @classmethod
+    def of(cls, value: Any, *, dense: bool = False) -> "Flat":
+        null_basis = isinstance(value, InNullBasis)
+        x = value.element if null_basis else value
+        if isinstance(x, ref.Multivector):
+            x = x.grade(*range(6)) if dense else x
+            layout = Layout(x.algebra.metric, x.grades, null_basis=null_basis)
+            return cls(layout, cga3d.to_null_basis(x) if null_basis else x.coeffs)
+        if isinstance(x, mp.matrix):
+            return cls(Layout(shape=(x.rows, x.cols) if x.cols > 1 else (x.rows,)), list(x))
+        return cls(Layout(), [mp.convert(x)])
+
+    @property
+    def value(self) -> Any:
+        layout, numbers = self
+        if layout.null_basis:
+            return InNullBasis(cga3d.from_null_basis(numbers, layout.grades))
+        if layout.metric:
+            return ref.Algebra.from_metric(layout.metric).multivector(numbers, layout.grades)
+        return (
+            mp.matrix(np.array(numbers, object).reshape(layout.shape).tolist())
+            if layout.shape
+            else numbers[0]
+        )
+
+    @property
+    def blocks(self) -> np.ndarray:
+        if not self.layout.metric:
+            return np.full(len(self.numbers), NON_NULL)
+        algebra = _LIKE_NULL_BASIS if self.layout.null_basis else ref.Algebra.from_metric(self.layout.metric)
+        return block_ids(algebra)[[len(name) - 1 in self.layout.grades for name in algebra.names]]
+
+    def norms(self, sizes: np.ndarray | None = None) -> np.ndarray:
+        """log2 of the norm of each block: of the numbers, or of these sizes along their last axis."""
+        sizes = log2_sizes(self.numbers) if sizes is None else sizes
+        return group_norms(sizes.T, self.blocks, BLOCKS).T
+
+    def with_numbers(self, numbers: Sequence[Any]) -> "Flat":
+        return Flat(self.layout, [mp.convert(number) for number in numbers])
+
+
+def log2_sizes(numbers: Sequence[Any]) -> np.ndarray:
+    return np.array(
+        [math.log2(x.man) + x.exp if x else -math.inf for x in map(abs, map(mp.convert, numbers))]
+    )
+
+
+def spread_of(flats: Sequence[Flat]) -> Spread:
+    """Of all their numbers in a row. No block reaches across two values."""
+    blocks = np.concatenate([flat.blocks + BLOCKS * i for i, flat in enumerate(flats)])
+    return Spread(blocks, np.concatenate([flat.norms() for flat in flats])[blocks])
+
+
+def joined(flats: Sequence[Flat]) -> list[Any]:
+    return [number for flat in flats for number in flat.numbers]
+
+
+def as_tuple(result: Any) -> tuple[Any, ...]:
+    return result if isinstance(result, tuple) else (result,)
+
+
+# Allowances by difference quotients.
+
+# A step is this many bits below its block: far below any distance at which a digit is determined.
+_STEP_BITS = 72
+# A block that is exactly zero is not rounded. It weighs this many bits more than any other.
+_RIGID_BITS = 32
+# Enough for the two digits of an allowance, when the condition number is that of float64.
+_SOLVE_BITS = 96
+
+# From the values of some flats to a flat list of numbers.
+_FlatFunction = Callable[..., list[Any]]
+
+
+def quotients(
+    function: _FlatFunction, flats: Sequence[Flat], base: list[Any], sizes: np.ndarray
+) -> list[list[Any]]:
+    """One column per number of `flats`, by a step toward zero that suits its size. Size 0 gives zeros."""
+    values, columns = [flat.value for flat in flats], []
+    places = ((i, j) for i, flat in enumerate(flats) for j in range(len(flat.numbers)))
+    for (i, j), size in zip(places, sizes, strict=True):
+        if size == -np.inf:
+            columns.append([mp.zero] * len(base))
+            continue
+        numbers, exponent = list(flats[i].numbers), math.floor(size) - _STEP_BITS
+        numbers[j] = mp.fadd(numbers[j], mp.ldexp(-1 if numbers[j] > 0 else 1, exponent), exact=True)
+        moved = function(*values[:i], flats[i].with_numbers(numbers).value, *values[i + 1 :])
+        step = numbers[j] - flats[i].numbers[j]
+        columns.append([(a - b) / step if a != b else mp.zero for a, b in zip(moved, base, strict=True)])
+    return columns
+
+
+def allowances(
+    outputs: Sequence[Flat], columns: Sequence[Sequence[Any]], spread: Spread, eps: float
+) -> np.ndarray:
+    """[output, block]: eps · (‖exact_o‖ + Σ_g ‖J_og‖·‖x_g‖)."""
+    ends = np.cumsum([len(output.numbers) for output in outputs])
+    tables = np.split(np.array([log2_sizes(column) for column in columns]), ends[:-1], axis=1)
+    terms = [
+        np.logaddexp2(pooled(output.norms()), spread.total(pooled(output.norms(table))))
+        for output, table in zip(outputs, tables, strict=True)
+    ]
+    return eps + np.array(terms)
+
+
+def along_parameters(
+    inputs: Sequence[Flat], columns: list[list[Any]], least: float
+) -> tuple[list[Any], Spread]:
+    """How the outputs follow a rounding of the inputs, of which only what the parameters can reach counts.
+
+    `columns` are the derivatives of the inputs, and then the outputs, by each parameter: E above H. The
+    result is H times the pseudo-inverse of W·E. No block that is rounded counts as smaller than 2^least.
+    """
+    blocks, sizes = spread_of(inputs)
+    rounded = sizes > -np.inf
+    sizes = np.maximum(sizes, least)
+    sizes = np.where(rounded, sizes, sizes[rounded].min() - _RIGID_BITS)
+    weights, count = [mp.power(2, -size) for size in sizes.tolist()], len(joined(inputs))
+    weighted = [[w * x for w, x in zip(weights, column, strict=False)] for column in columns]
+    rows = list(zip(*columns, strict=True))[count:]
+    # Again with more bits if the weights drowned a row that is needed.
+    for extra in (0, int(np.ptp(sizes))):
+        with mp.workprec(_SOLVE_BITS + extra), suppress(ref.NoRealValue):
+            moves = ref.times_pseudo_inverse(rows, weighted)
+            return list(zip(*moves, strict=True)), Spread(blocks, np.where(rounded, 0.0, -np.inf))
+    raise ref.NoRealValue("the inputs do not determine the parameters")
+
+
+# The truth of a geometric construction, and the score of an answer.
+
+# By name, the two sides of each equation that an answer must satisfy even where it is not unique.
+Pairs = dict[str, tuple[Any, Any]]
+# From the inputs and then the outputs to their equations.
+Equations = Callable[..., Pairs]
 # Whether -R is as good as R, for the first output; "positive" asks for a scalar part that is not negative.
 Sign = Literal["fixed", "either", "positive"]
 
@@ -41,7 +197,7 @@ class GeometryTruth:
         if self.allowed is None and self.equations is None:
             return Verdict({})
         pairs = zip(self.outputs, got.tolist(), strict=True)
-        answers = [exact.holding(row[: len(exact.numbers)]) for exact, row in pairs]
+        answers = [exact.with_numbers(row[: len(exact.numbers)]) for exact, row in pairs]
         scores, errors = {}, None
         if self.allowed is not None:
             errors = self._forward_errors(answers, dtype)
@@ -60,14 +216,20 @@ class GeometryTruth:
         return np.array([_errors(*pair, dtype) for pair in zip(answers, self.outputs, strict=True)])
 
 
+def is_unit(rotor: ref.Multivector) -> Pairs:
+    return {"R * ~R": (rotor * ~rotor, rotor.algebra.scalar(1))}
+
+
 def aligned(outputs: Sequence[Flat], like: Sequence[Flat], partner: int = 0) -> list[Flat]:
-    """With the first output, and its partner, negated if that brings the first nearer to its like."""
+    """With the first output, and its partner, negated if that brings the first nearer to `like`."""
     if mp.fdot(outputs[0].numbers, like[0].numbers) >= 0:
         return list(outputs)
-    return [x.holding([-c for c in x.numbers]) if i in (0, partner) else x for i, x in enumerate(outputs)]
+    return [
+        x.with_numbers([-c for c in x.numbers]) if i in (0, partner) else x for i, x in enumerate(outputs)
+    ]
 
 
-def judged(
+def truth_of(
     dtype: str,
     inputs: Sequence[Flat],
     outputs: Sequence[Flat],

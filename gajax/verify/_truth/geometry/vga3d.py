@@ -12,8 +12,7 @@ import gajax_reference as ref
 from gajax_reference.geometry import vga3d as exact
 
 from ..._inputs.choices import Choices
-from . import equations
-from .record import Function, Model, Scene
+from .record import Function, Model, Parametrized
 from .sources import (
     ANGLE,
     DISTANCE,
@@ -27,7 +26,7 @@ from .sources import (
     numbers,
     rotor,
 )
-from .values import as_tuple
+from .truth import Pairs, as_tuple
 
 _MODEL = Model("vga3d", exact.algebra)
 ROTATION = bivector(exact.algebra).map(rotor)
@@ -60,6 +59,18 @@ def cloud(size: float) -> Any:
     return numbers(3 * POINTS, -size, size).map(
         lambda x: mp.matrix([list(x[i : i + 3]) for i in range(0, x.rows, 3)])
     )
+
+
+def _aligned(x: ref.Multivector, target: ref.Multivector) -> ref.Multivector:
+    return -x if mp.fsum(x.weighted(target).dense()) < 0 else x
+
+
+def round_trip(forward: Callable[..., ref.Multivector], rotor: ref.Multivector, *answer: Any) -> Pairs:
+    return {"round trip": (_aligned(forward(*answer), rotor), rotor)}
+
+
+def has_a_unit_axis(forward: Callable[..., ref.Multivector], place: int, *values: Any) -> Pairs:
+    return round_trip(forward, *values) | {"unit axis": (mp.norm(values[1:][place]), 1)}
 
 
 def at_a_half_turn(rotor: ref.Multivector, *_: Any) -> Any:
@@ -143,9 +154,9 @@ RECORDS = [
     _MODEL.record("from_rotvec", exact.from_rotvec, bivector().map(exact.rotvec)),
     _MODEL.record(
         "to_rotvec",
-        Scene(
+        Parametrized(
             lambda half, sign: (rotor(half) * sign, exact.rotvec(half)),
-            partial(equations.comes_back, exact.from_rotvec),
+            partial(round_trip, exact.from_rotvec),
             margin=at_a_half_turn,
         ),
         logarithm(),
@@ -154,9 +165,9 @@ RECORDS = [
     _MODEL.record("from_axis_angle", exact.from_axis_angle, direction(), ANGLE),
     _MODEL.record(
         "to_axis_angle",
-        Scene(
+        Parametrized(
             _to_axis_angle,
-            partial(equations.has_a_unit_axis, exact.from_axis_angle, 0),
+            partial(has_a_unit_axis, exact.from_axis_angle, 0),
             margin=lambda r, axis, angle: r["e"] * angle,
         ),
         logarithm(),
