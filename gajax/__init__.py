@@ -35,12 +35,19 @@ from ._core.ops import (
     where,
 )
 from ._kernels.status import Domain
-from .geometry._between import rotor_between
-from .geometry._frames import rotor_from_frames
-from .geometry._interpolation import integrate, root, slerp
 from .geometry._mean import mean
-from .geometry._reciprocal import reciprocal_frame
-from .geometry._rotors import plane_and_angle, reflect, rotor_from_cosine, rotor_from_plane
+from .geometry._rotors import (
+    integrate,
+    plane_and_angle,
+    reciprocal_frame,
+    reflect,
+    root,
+    rotor_between,
+    rotor_from_cosine,
+    rotor_from_frames,
+    rotor_from_plane,
+    slerp,
+)
 from .geometry._spline import Spline
 
 _moved.install()

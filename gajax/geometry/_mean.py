@@ -1,4 +1,11 @@
-"""The bi-invariant mean of rotors, by Newton's method."""
+"""The bi-invariant mean of rotors (Pennec and Arsigny, 2012), by Newton's method.
+
+The mean M makes the imbalance Σ w log(~M R) zero. The iteration starts at the most central rotor, so that an
+outlier cannot lead it to another zero. Its Jacobian comes from differentiating `log`, and so holds in every
+signature. The derivative of the mean is that of the equation, and not that of the loop.
+
+The loop is written in multivectors, which is why it is not among the kernels.
+"""
 
 from functools import partial
 
@@ -19,7 +26,7 @@ from .._numerics.scaling import eps_of, power_of_four
 _MAX_STEPS = 32
 # In √eps. A step leaves an error of about its square, which is then well below eps.
 _LAST_STEP = 1 / 8
-# A boost by γ costs a mean about γ eps. Past this, the steps are noise and can settle anywhere.
+# A boost by γ costs a mean about γ eps. Past this, the steps are noise and can stop anywhere.
 _BOOST_NOISE = 0.002
 
 
@@ -44,8 +51,8 @@ def _correction(M: Multivector, jacobian: Array, imbalance: Array) -> Multivecto
 
 def _metric_part(R: Multivector) -> Array:
     """The coefficients, with 0 for the blades whose square is 0."""
-    seen = jnp.array([abs(R._layout.signature.square(b)) for b in R._layout.blades], R.dtype)
-    return R.coeffs * seen[(None,) * R.ndim]
+    non_null = jnp.array([abs(R._layout.signature.square(b)) for b in R._layout.blades], R.dtype)
+    return R.coeffs * non_null[(None,) * R.ndim]
 
 
 def _most_central(R: Multivector, weights: Array) -> Multivector:
@@ -99,11 +106,11 @@ def _mean(R: Multivector, weights: Array, axis: int) -> tuple[Multivector, Array
     R = where(valid, R.algebra.even(coeffs), R.algebra.identity())
     M, size = _solve(R, weights / weights.sum(axis=0, keepdims=True))
     # The rounding of large translations and boosts keeps the steps from getting any smaller.
-    settled = size <= eps_of(size) ** 0.5 * (abs(R.coeffs).max(axis=-1) / norm(R)).max(axis=0)
-    settled &= (abs(_metric_part(R)).max(axis=-1) * (eps_of(size) / _BOOST_NOISE) ** 0.5 <= norm(R)).all(
+    converged = size <= eps_of(size) ** 0.5 * (abs(R.coeffs).max(axis=-1) / norm(R)).max(axis=0)
+    converged &= (abs(_metric_part(R)).max(axis=-1) * (eps_of(size) / _BOOST_NOISE) ** 0.5 <= norm(R)).all(
         axis=0
     )
-    return M, jnp.maximum(flag(~(valid & settled), Domain.NO_REAL_VALUE), flag(~finite, Domain.NOT_FINITE))
+    return M, jnp.maximum(flag(~(valid & converged), Domain.NO_REAL_VALUE), flag(~finite, Domain.NOT_FINITE))
 
 
 def mean(R: Multivector, weights: Real | None = None, axis: int = 0) -> Multivector:

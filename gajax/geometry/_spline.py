@@ -14,8 +14,7 @@ from .._core import checks
 from .._core.inputs import Real
 from .._core.multivector import Multivector
 from .._core.ops import concatenate, exp, log, normalize, stack
-from .._kernels.geometry.knots import slopes
-from .._kernels.status import Domain, flag, nan_where_bad
+from .._kernels.geometry.interpolation import spline_exponent, spline_terms
 from ._times import Times
 
 
@@ -29,6 +28,8 @@ class Spline:
 
     Times given as float64 or integer NumPy arrays keep their precision when JAX runs in float32.
     """
+
+    __module__ = "gajax"
 
     def __init__(self, times: Real, rotors: Multivector | Sequence[Multivector]) -> None:
         keys = checks.rotor(stack(rotors) if isinstance(rotors, list | tuple) else rotors, "Spline")
@@ -74,20 +75,15 @@ def _per_key(values: Array, like: Multivector) -> Array:
 
 @jax.jit
 def _fit(times: Times, keys: Multivector) -> tuple[Multivector, tuple[Multivector, ...]]:
-    """The keys with signs that follow on; and per segment its step, and the terms of `slopes` per unit τ."""
+    """The keys, each with the sign that is nearer to the one before; and the terms of each segment."""
     algebra, gaps = keys.algebra, times.gaps.astype(keys.dtype)
     keys = normalize(keys)
     relative = ~keys[:-1] * keys[1:]
     signs = jnp.where(relative.e < 0, -1, 1).astype(keys.dtype)
     keys = concatenate([keys[:1], keys[1:] * jnp.cumprod(signs, axis=0)])
     steps = log(relative * signs)
-
-    curves = steps.coeffs.reshape(len(gaps), -1, len(steps.blades))
-    solve = partial(slopes, keys._layout.signature, gaps=gaps)
-    terms = jax.vmap(solve, in_axes=1, out_axes=1)(curves)
-    status = flag(~jnp.all(gaps > 0), Domain.NO_REAL_VALUE)
-    scaled = [nan_where_bad(status, x * gaps[:, None, None]).reshape(steps.coeffs.shape) for x in terms]
-    return keys, (steps, *map(algebra.bivector, scaled))
+    terms = spline_terms(keys._layout.signature, steps.coeffs, gaps)
+    return keys, (steps, *map(algebra.bivector, terms))
 
 
 def _derivative(function: Callable[[Array], Multivector], at: Array) -> tuple[Multivector, Multivector]:
@@ -97,13 +93,11 @@ def _derivative(function: Callable[[Array], Multivector], at: Array) -> tuple[Mu
 @partial(jax.jit, static_argnames="order")
 def _evaluate(spline: Spline, high: Array, low: Array, order: int) -> Multivector:
     segment, fraction = spline._times.locate(high, low)
-    step, start, end, makeup = (part[segment] for part in spline._polynomials)
+    step, start, end, correction = (part[segment] for part in spline._polynomials)
     fraction, gap = (_per_key(x.astype(step.dtype), step) for x in (fraction, spline._times.gaps[segment]))
 
     def motion(tau: Array) -> Multivector:
-        rest = 1 - tau
-        bulge = (start + makeup * (tau * rest)) * rest - end * tau
-        return exp(step * (tau * tau * (1 + 2 * rest)) + bulge * (tau * rest))
+        return exp(spline_exponent(step, start, end, correction, tau))
 
     def velocity(tau: Array) -> Multivector:
         R, change = _derivative(motion, tau)

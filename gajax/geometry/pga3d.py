@@ -8,12 +8,21 @@ from jax import Array
 
 from .._core import checks
 from .._core.algebra import Algebra
-from .._core.engine import call, call_fallible, call_reduction, call_refusing, columns, entries
+from .._core.engine import (
+    call,
+    call_fallible,
+    call_reduction,
+    call_refusing,
+    columns,
+    entries,
+    in_working_dtype,
+)
 from .._core.inputs import Real, real
 from .._core.multivector import Multivector
-from .._kernels.geometry import motors, projective
+from .._kernels.geometry import fit, projective
 from .._kernels.maps import EVEN
-from . import _fit, vga3d
+from .._xla.packing import pack
+from . import vga3d
 from ._incidence import angle, distance, join, meet
 
 __all__ = [
@@ -89,12 +98,12 @@ def plane_coords(p: Multivector) -> tuple[Array, Array]:
 
 def line(point: Real, direction: Real) -> Multivector:
     """The line through a point along a direction. The x axis is e23."""
-    return call(motors.line, columns(point, 3, "a point"), columns(direction, 3, "a direction"))
+    return call(projective.line, columns(point, 3, "a point"), columns(direction, 3, "a direction"))
 
 
 def line_coords(L: Multivector) -> tuple[Array, Array]:
     """The point nearest to the origin, and the unit direction. A screw's bivector gives its axis."""
-    return call_fallible(motors.line_coords, _checked(L, (2,), "a line", "line_coords"))
+    return call_fallible(projective.line_coords, _checked(L, (2,), "a line", "line_coords"))
 
 
 def translator(t: Real) -> Multivector:
@@ -105,12 +114,12 @@ def translator(t: Real) -> Multivector:
 def motor(rotation: Multivector, translation: Real) -> Multivector:
     """A `vga3d` rotor about the origin, followed by a translation."""
     R = checks.element(rotation, vga3d.algebra, EVEN, "a rotor", "pga3d.motor")
-    return call(motors.from_rotor, R, columns(translation, 3, "a translation"))
+    return call(projective.from_rotor, R, columns(translation, 3, "a translation"))
 
 
 def rotation(M: Multivector) -> Multivector:
     """The `vga3d` rotor of a motor."""
-    return call(motors.rotation, _checked(M, EVEN, "a motor", "rotation"))
+    return call(projective.rotation, _checked(M, EVEN, "a motor", "rotation"))
 
 
 def translation(M: Multivector) -> Array:
@@ -123,7 +132,7 @@ def from_matrix(matrix: Real) -> Multivector:
     complaint = (
         "a rigid motion has the last row (0, 0, 0, 1) and a positive determinant, and is no reflection"
     )
-    return call_refusing(complaint, motors.from_matrix, entries(matrix, 4))
+    return call_refusing(complaint, projective.from_matrix, entries(matrix, 4))
 
 
 def to_matrix(M: Multivector) -> Array:
@@ -134,52 +143,52 @@ def to_matrix(M: Multivector) -> Array:
 def from_quaternion(q: Real, translation: Real, *, scalar_first: bool) -> Multivector:
     """`motor(vga3d.from_quaternion(q), translation)`."""
     operands = columns(q, 4, "a quaternion"), columns(translation, 3, "a translation")
-    return call_fallible(motors.from_quaternion, *operands, scalar_first=bool(scalar_first))
+    return call_fallible(projective.from_quaternion, *operands, scalar_first=bool(scalar_first))
 
 
 def to_quaternion(M: Multivector, *, scalar_first: bool) -> tuple[Array, Array]:
     """The quaternion and the translation."""
     M = _checked(M, EVEN, "a motor", "to_quaternion")
-    return call_fallible(motors.to_quaternion, M, scalar_first=bool(scalar_first))
+    return call_fallible(projective.to_quaternion, M, scalar_first=bool(scalar_first))
 
 
 def from_dual_quaternion(q: Real, *, scalar_first: bool) -> Multivector:
     """From shape (..., 8): the real part r, then the dual part t r/2. It is not normalized."""
     return call(
-        motors.from_dual_quaternion, columns(q, 8, "a dual quaternion"), scalar_first=bool(scalar_first)
+        projective.from_dual_quaternion, columns(q, 8, "a dual quaternion"), scalar_first=bool(scalar_first)
     )
 
 
 def to_dual_quaternion(M: Multivector, *, scalar_first: bool) -> Array:
     """The inverse of `from_dual_quaternion`."""
     M = _checked(M, EVEN, "a motor", "to_dual_quaternion")
-    return call(motors.to_dual_quaternion, M, scalar_first=bool(scalar_first))
+    return call(projective.to_dual_quaternion, M, scalar_first=bool(scalar_first))
 
 
 def bivector_from_twist(twist: Real) -> Multivector:
     """The bivector velocity of a twist (vx, vy, vz, ωx, ωy, ωz). It holds the factor -1/2."""
-    return call(motors.bivector_from_twist, columns(twist, 6, "a twist"))
+    return call(projective.bivector_from_twist, columns(twist, 6, "a twist"))
 
 
 def twist_from_bivector(B: Multivector) -> Array:
     """The inverse of `bivector_from_twist`."""
-    return call(motors.twist_from_bivector, _checked(B, (2,), "a bivector", "twist_from_bivector"))
+    return call(projective.twist_from_bivector, _checked(B, (2,), "a bivector", "twist_from_bivector"))
 
 
 def from_twist(twist: Real) -> Multivector:
     """The motion in unit time at a twist (vx, vy, vz, ωx, ωy, ωz): the exponential of SE(3)."""
-    return call(motors.from_twist, columns(twist, 6, "a twist"))
+    return call(projective.from_twist, columns(twist, 6, "a twist"))
 
 
 def to_twist(M: Multivector) -> Array:
     """The logarithm of SE(3), with |ω| ≤ π."""
-    return call_fallible(motors.to_twist, _checked(M, EVEN, "a motor", "to_twist"))
+    return call_fallible(projective.to_twist, _checked(M, EVEN, "a motor", "to_twist"))
 
 
 def from_screw(point: Real, direction: Real, angle: Real, distance: Real) -> Multivector:
     """A turn by `angle` about the line through `point`, and a slide by `distance` along it."""
     axis = columns(point, 3, "a point"), columns(direction, 3, "a direction")
-    return call_fallible(motors.from_screw, *axis, real(angle), real(distance))
+    return call_fallible(projective.from_screw, *axis, real(angle), real(distance))
 
 
 def to_screw(M: Multivector) -> tuple[Array, Array, Array, Array]:
@@ -187,7 +196,13 @@ def to_screw(M: Multivector) -> tuple[Array, Array, Array, Array]:
 
     The axis of a translation goes through the origin, and that of the identity is the z axis.
     """
-    return call_fallible(motors.to_screw, _checked(M, EVEN, "a motor", "to_screw"))
+    return call_fallible(projective.to_screw, _checked(M, EVEN, "a motor", "to_screw"))
+
+
+@in_working_dtype
+def _best_motor(*correspondences: Array) -> tuple[Multivector, Array]:
+    M, status = fit.best_motor(*correspondences)
+    return algebra.even(pack(list(M.parts.values()))), status
 
 
 def fit_motor(
@@ -195,4 +210,4 @@ def fit_motor(
 ) -> Multivector:
     """The motor that minimizes Σ weights · |M >> source - target|², for coordinates of shape (..., N, 3)."""
     source, target = (point_coords(x) if isinstance(x, Multivector) else x for x in (source, target))
-    return call_reduction(_fit.best_motor, *_fit.correspondences(source, target, weights))
+    return call_reduction(_best_motor, *vga3d._correspondences(source, target, weights))

@@ -3,24 +3,15 @@
 Boosts are active: `boost_from_velocity(v) >> e1` is the four-velocity γ(1, v).
 """
 
-from collections.abc import Sequence
-
-import jax.numpy as jnp
 from jax import Array
 
-from .._algebra.signature import SCALAR
 from .._core import checks
 from .._core.algebra import Algebra
 from .._core.engine import call, call_fallible, call_refusing, columns, entries
 from .._core.inputs import Real, with_trailing_shape
 from .._core.multivector import Multivector
-from .._kernels import maps, norms, products
 from .._kernels.geometry import lorentz, space
-from .._kernels.geometry.lorentz import SPACETIME, TIME
-from .._kernels.geometry.space import Checked
 from .._kernels.maps import EVEN
-from .._kernels.sparse import Sparse
-from .._kernels.status import Domain, flag
 from . import vga3d
 
 __all__ = [
@@ -55,87 +46,34 @@ def four_vector_coords(x: Multivector) -> Array:
     return checks.element(x, algebra, (1,), "a four-vector", "sta.four_vector_coords").coeffs
 
 
-def _timelike(v: Sequence[Array]) -> Sparse:
-    """The bivector v e1, which generates a boost along v."""
-    return Sparse(SPACETIME, {TIME | 2 << i: -part for i, part in enumerate(v)})
-
-
-def _along(B: Sparse) -> list[Array]:
-    """The inverse of `_timelike`."""
-    return [-B.parts[TIME | 2 << i] for i in range(3)]
-
-
-def _boost_from_rapidity(w: Sequence[Array]) -> Sparse:
-    return maps.exp(_timelike(w) * 0.5)
-
-
 def boost_from_rapidity(w: Real) -> Multivector:
     """The boost along `w` to the speed tanh |w|."""
-    return call(_boost_from_rapidity, columns(w, 3, "a rapidity"))
-
-
-def _boost_from_velocity(v: Sequence[Array]) -> Checked:
-    B = _timelike(v)
-    rest = norms.quadratic_form(B + 1)
-    per_gamma = jnp.sqrt(jnp.where(rest > 0, rest, 1))
-    R = (B + (1 + per_gamma)) / jnp.sqrt(2 * per_gamma * (1 + per_gamma))
-    return products.with_grades(R, EVEN), flag(~(rest > 0), Domain.NO_REAL_VALUE)
+    return call(lorentz.boost_from_rapidity, columns(w, 3, "a rapidity"))
 
 
 def boost_from_velocity(v: Real) -> Multivector:
     """The boost from rest to the velocity `v`. NaN unless |v| < 1."""
-    return call_fallible(_boost_from_velocity, columns(v, 3, "a velocity"))
-
-
-def _spatial(R: Sparse) -> Sparse:
-    """Space has negative squares here, which reverses the sense of each plane."""
-    return products.with_grades(space.embedded(~R, SPACETIME), EVEN)
+    return call_fallible(lorentz.boost_from_velocity, columns(v, 3, "a velocity"))
 
 
 def rotor(rotation: Multivector) -> Multivector:
     """The same rotation of x, y and z as a `vga3d` rotor."""
-    return call(_spatial, checks.element(rotation, vga3d.algebra, EVEN, "a rotor", "sta.rotor"))
-
-
-def _factors(R: Sparse) -> tuple[tuple[Sparse, Sparse], Array]:
-    """The part of R that holds no time is the rotation times a cosh, so nothing cancels."""
-    spatial = R.keep(lambda blade: not blade & TIME)
-    rotation, status = norms.unit(spatial)
-    sinh = R.keep(lambda blade: blade & TIME).product(rotation, "reversed", (2,))
-    return (sinh + norms.norm(spatial), rotation), status
-
-
-def _split(R: Sparse) -> tuple[tuple[Sparse, ...], Array]:
-    factors, status = _factors(R)
-    return tuple(products.with_grades(factor, EVEN) for factor in factors), status
+    return call(lorentz.spatial, checks.element(rotation, vga3d.algebra, EVEN, "a rotor", "sta.rotor"))
 
 
 def split(R: Multivector) -> tuple[Multivector, Multivector]:
     """(boost, rotation) with R = boost * rotation. Of two boosts' product, that is the Wigner rotation."""
-    return call_fallible(_split, _rotor(R, "split"))
-
-
-def _velocity(R: Sparse) -> tuple[list[Array], Array]:
-    (boost, _), status = _factors(space.rescaled(R))
-    return _along(
-        boost * (2 * boost.parts[SCALAR] / space.checked_divisor(boost.sum_of_squares())[0])
-    ), status
+    return call_fallible(lorentz.split, _rotor(R, "split"))
 
 
 def velocity(R: Multivector) -> Array:
     """The velocity that R gives to a body at rest."""
-    return call_fallible(_velocity, _rotor(R, "velocity"))
-
-
-def _rapidity(R: Sparse) -> tuple[list[Array], Array]:
-    (boost, _), status = _factors(R)
-    B, found = maps.log(boost, shortest=False)
-    return _along(B * 2), jnp.maximum(status, found)
+    return call_fallible(lorentz.velocity, _rotor(R, "velocity"))
 
 
 def rapidity(R: Multivector) -> Array:
     """The rapidity vector of the boost of `split(R)`."""
-    return call_fallible(_rapidity, _rotor(R, "rapidity"))
+    return call_fallible(lorentz.rapidity, _rotor(R, "rapidity"))
 
 
 def to_matrix(R: Multivector) -> Array:

@@ -3,23 +3,28 @@
 The quaternion w + xi + yj + zk is the rotor w - x e23 - y e31 - z e12. Rotations are active and right-handed.
 """
 
-from collections.abc import Sequence
 from typing import Any
 
+import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
 from .._core import checks
 from .._core.algebra import Algebra
-from .._core.engine import call, call_fallible, call_reduction, call_refusing, columns, entries
-from .._core.inputs import Real, real
+from .._core.engine import (
+    call,
+    call_fallible,
+    call_reduction,
+    call_refusing,
+    columns,
+    entries,
+    in_working_dtype,
+)
+from .._core.inputs import Real, floats, real, with_trailing_shape, working_dtype
 from .._core.multivector import Multivector
-from .._kernels import maps, norms, products
-from .._kernels.geometry import nearest, space
-from .._kernels.geometry.space import Checked
-from .._kernels.sparse import Sparse
-from .._numerics.elementary import sincos
-from . import _fit, _rotors
+from .._kernels import maps
+from .._kernels.geometry import fit, rotations, space
+from .._xla.packing import pack
 
 __all__ = [
     "algebra",
@@ -44,13 +49,11 @@ def _rotor(R: Multivector, function: str) -> Multivector:
     return checks.element(R, algebra, maps.EVEN, "a rotor", f"vga3d.{function}")
 
 
-def _from_quaternion(q: Sequence[Array], scalar_first: bool) -> Checked:
-    return norms.unit(space.rotor_of_quaternion(q, scalar_first))
-
-
 def from_quaternion(q: Real, *, scalar_first: bool) -> Multivector:
     """The unit rotor of (w, x, y, z) if `scalar_first`, and otherwise of (x, y, z, w)."""
-    return call_fallible(_from_quaternion, columns(q, 4, "a quaternion"), scalar_first=bool(scalar_first))
+    return call_fallible(
+        rotations.from_quaternion, columns(q, 4, "a quaternion"), scalar_first=bool(scalar_first)
+    )
 
 
 def to_quaternion(R: Multivector, *, scalar_first: bool) -> Array:
@@ -69,7 +72,7 @@ def from_matrix(matrix: Real) -> Multivector:
     1.5708
     """
     complaint = "the determinant is not positive, so this is a reflection or singular, and no rotation"
-    return call_refusing(complaint, nearest.nearest_rotor, entries(matrix, 3))
+    return call_refusing(complaint, rotations.nearest_rotor, entries(matrix, 3))
 
 
 def to_matrix(R: Multivector) -> Array:
@@ -77,44 +80,24 @@ def to_matrix(R: Multivector) -> Array:
     return call_fallible(space.rotation_matrix, _rotor(R, "to_matrix"))
 
 
-def _from_rotvec(v: Sequence[Array]) -> Sparse:
-    return maps.exp(products.dual(space.vector(v)) * -0.5)
-
-
 def from_rotvec(v: Real) -> Multivector:
     """The rotation about `v` by its length."""
-    return call(_from_rotvec, columns(v, 3, "a rotation vector"))
-
-
-def _to_rotvec(R: Sparse) -> tuple[list[Array], Array]:
-    B, status = maps.log(R, shortest=True)
-    return space.coordinates(products.undual(B) * -2), status
+    return call(rotations.from_rotvec, columns(v, 3, "a rotation vector"))
 
 
 def to_rotvec(R: Multivector) -> Array:
     """The rotation vector, of length at most π."""
-    return call_fallible(_to_rotvec, _rotor(R, "to_rotvec"))
-
-
-def _from_axis_angle(axis: Sequence[Array], angle: Array) -> Checked:
-    """Not by way of exp, whose derivative along the axis would cancel at a large angle."""
-    (plane, status), (sine, cosine) = norms.unit(products.dual(space.vector(axis))), sincos(angle / 2)
-    return plane * -sine + cosine, status
+    return call_fallible(rotations.to_rotvec, _rotor(R, "to_rotvec"))
 
 
 def from_axis_angle(axis: Real, angle: Real) -> Multivector:
     """The rotation about an axis of any length but 0."""
-    return call_fallible(_from_axis_angle, columns(axis, 3, "an axis"), real(angle))
-
-
-def _to_axis_angle(R: Sparse) -> tuple[tuple[list[Array], Array], Array]:
-    (plane, angle), status = _rotors.to_plane_and_angle(R, shortest=True)
-    return (space.coordinates(products.undual(plane)), angle), status
+    return call_fallible(rotations.from_axis_angle, columns(axis, 3, "an axis"), real(angle))
 
 
 def to_axis_angle(R: Multivector) -> tuple[Array, Array]:
     """A unit axis and an angle in [0, π]. The identity gets the z axis."""
-    return call_fallible(_to_axis_angle, _rotor(R, "to_axis_angle"))
+    return call_fallible(rotations.to_axis_angle, _rotor(R, "to_axis_angle"))
 
 
 def from_scipy(rotation: Any) -> Multivector:
@@ -131,6 +114,32 @@ def to_scipy(R: Multivector) -> Any:
     return Rotation.from_quat(np.array(to_quaternion(R, scalar_first=False), np.float64))
 
 
+def _correspondences(
+    source: Real | Multivector, target: Real | Multivector, weights: Real | None
+) -> list[Array]:
+    """Checked arrays of shapes (..., N, 3), (..., N, 3) and (..., N)."""
+    a, b = (
+        with_trailing_shape(algebra.vector(x).coeffs if isinstance(x, Multivector) else x, (3,), "points")
+        for x in (source, target)
+    )
+    if min(a.ndim, b.ndim) < 2 or a.shape[-2] != b.shape[-2] or not a.shape[-2]:
+        raise ValueError(
+            f"source and target must both have shape (..., N, 3), but got {a.shape} and {b.shape}"
+        )
+    w = jnp.ones(a.shape[-2], working_dtype([a, b])[0]) if weights is None else floats(weights)
+    if w.shape[-1:] != a.shape[-2:-1]:
+        raise ValueError(
+            f"{a.shape[-2]} points need weights of shape (..., {a.shape[-2]}), but got {w.shape}"
+        )
+    return [a, b, w]
+
+
+@in_working_dtype
+def _best_rotor(*correspondences: Array) -> tuple[Multivector, Array]:
+    R, status = fit.best_rotor(*correspondences)
+    return algebra.even(pack(list(R.parts.values()))), status
+
+
 def fit_rotor(
     source: Real | Multivector, target: Real | Multivector, weights: Real | None = None
 ) -> Multivector:
@@ -138,4 +147,4 @@ def fit_rotor(
 
     Where the vectors lie on one line it is the smallest such rotation.
     """
-    return call_reduction(_fit.best_rotor, *_fit.correspondences(source, target, weights))
+    return call_reduction(_best_rotor, *_correspondences(source, target, weights))

@@ -1,9 +1,13 @@
 """The kernels of `cga3d`, after chapters 13 to 16 of Dorst, Fontijne and Mann.
 
-`pieces` writes an element as eo∧A + B + eo∧C∧ei + D∧ei. A round has A ≠ 0: its weight and its attitude.
-"""
+`pieces` writes an element as eo∧A + B + eo∧C∧ei + D∧ei. A round (a sphere, circle or point pair) has A ≠ 0:
+its weight and its attitude. A flat (a plane or line) has A = 0. The formulas keep the four pieces apart, so
+that a weight is never the difference of two coefficients of the size of a squared distance.
 
-from collections.abc import Sequence
+A squared radius is such a difference, whatever the basis, and its error is eps times the squared distance
+from the origin. Three decisions allow for that: whether a round is a point, whether an element is flat, and
+whether two elements touch. The thresholds below say how much.
+"""
 
 import jax.numpy as jnp
 from jax import Array, lax
@@ -17,9 +21,7 @@ from ..maps import EVEN
 from ..null_basis import CONFORMAL, pieces
 from ..sparse import Sparse, select
 from ..status import Domain, flag
-from .space import Checked, checked_divisor, coordinates, embedded, vector
-
-Coordinates = Sequence[Array]
+from .space import Checked, Coordinates, checked_divisor, coordinates, embedded, vector
 
 # In eps of the terms that cancel in it: what a few operations leave of the squared radius of a point.
 _NULL = 64

@@ -1,10 +1,14 @@
-"""The rotor of a Lorentz matrix L, which may have drifted.
+"""The kernels of `sta`: boosts, the split of a rotor into a boost and a rotation, and Lorentz matrices.
 
-The pseudoscalar of spacetime commutes with rotors and squares to -1. So a rotor R is four complex numbers c,
-one for each blade X of a spatial rotor, and Σ L(e_μ) X e^μ = 4 R c̄. These sums are the columns of the
-Hermitian matrix 4 c c̄ᵀ. They are linear in L, so nothing of size γ² cancels. The dominant eigenvector gives
-the multiple of a Lorentz matrix that is nearest to L in the Frobenius norm, and for a matrix without a boost
-that is the nearest rotation.
+A boost from a velocity v needs 1 - v², which is summed exactly, so speeds near that of light keep their
+digits. The split reads the rotation from the blades without time, where nothing cancels at any γ.
+
+The rotor of a Lorentz matrix L, which may have drifted, generalizes Bar-Itzhack's method (2000). The
+pseudoscalar of spacetime commutes with rotors and squares to -1. So a rotor R is four complex numbers c, one
+for each blade X of a spatial rotor, and Σ L(e_μ) X e^μ = 4 R c̄. These sums are the columns of the Hermitian
+matrix 4 c c̄ᵀ. They are linear in L, so nothing of size γ² cancels, and one regime serves every boost and
+angle. The dominant eigenvector gives the multiple of a Lorentz matrix that is nearest to L in the Frobenius
+norm, and for a matrix without a boost that is the nearest rotation.
 """
 
 from collections.abc import Sequence
@@ -17,12 +21,82 @@ from ..._algebra.signature import SCALAR, Signature
 from ..._numerics.derivatives import guarded_sqrt, nonzero
 from ..._numerics.elementary import atan2, sincos
 from ..._numerics.scaling import eps_of, power_of_four
+from .. import maps, norms, products
+from ..maps import EVEN
 from ..sparse import Sparse
 from ..status import Domain, flag
-from .space import Checked, basis_blade, determinant, largest_of, matrix_of, vector, with_positive_scalar
+from .space import (
+    Checked,
+    Coordinates,
+    basis_blade,
+    checked_divisor,
+    determinant,
+    embedded,
+    largest_of,
+    matrix_of,
+    rescaled,
+    vector,
+    with_positive_scalar,
+)
 
 SPACETIME = Signature((1, -1, -1, -1))
 TIME = 1
+
+
+def _timelike(v: Coordinates) -> Sparse:
+    """The bivector v e1, which generates a boost along v."""
+    return Sparse(SPACETIME, {TIME | 2 << i: -part for i, part in enumerate(v)})
+
+
+def _along(B: Sparse) -> list[Array]:
+    """The inverse of `_timelike`."""
+    return [-B.parts[TIME | 2 << i] for i in range(3)]
+
+
+def boost_from_rapidity(w: Coordinates) -> Sparse:
+    return maps.exp(_timelike(w) * 0.5)
+
+
+def boost_from_velocity(v: Coordinates) -> Checked:
+    B = _timelike(v)
+    rest = norms.quadratic_form(B + 1)
+    per_gamma = jnp.sqrt(jnp.where(rest > 0, rest, 1))
+    R = (B + (1 + per_gamma)) / jnp.sqrt(2 * per_gamma * (1 + per_gamma))
+    return products.with_grades(R, EVEN), flag(~(rest > 0), Domain.NO_REAL_VALUE)
+
+
+def spatial(R: Sparse) -> Sparse:
+    """Space has negative squares here, which reverses the sense of each plane."""
+    return products.with_grades(embedded(~R, SPACETIME), EVEN)
+
+
+def _factors(R: Sparse) -> tuple[tuple[Sparse, Sparse], Array]:
+    """The part of R that holds no time is the rotation times a cosh, so nothing cancels."""
+    spatial = R.keep(lambda blade: not blade & TIME)
+    rotation, status = norms.unit(spatial)
+    sinh = R.keep(lambda blade: blade & TIME).product(rotation, "reversed", (2,))
+    return (sinh + norms.norm(spatial), rotation), status
+
+
+def split(R: Sparse) -> tuple[tuple[Sparse, ...], Array]:
+    factors, status = _factors(R)
+    return tuple(products.with_grades(factor, EVEN) for factor in factors), status
+
+
+def velocity(R: Sparse) -> tuple[list[Array], Array]:
+    (boost, _), status = _factors(rescaled(R))
+    return _along(boost * (2 * boost.parts[SCALAR] / checked_divisor(boost.sum_of_squares())[0])), status
+
+
+def rapidity(R: Sparse) -> tuple[list[Array], Array]:
+    (boost, _), status = _factors(R)
+    B, found = maps.log(boost, shortest=False)
+    return _along(B * 2), jnp.maximum(status, found)
+
+
+# From a matrix.
+
+
 # By what share of its norm a matrix may be off, and its volume beyond what rounding explains.
 _TOLERANCE = 0.1
 # That share bounds the other eigenvalues, and its 8th and 16th powers are below eps.

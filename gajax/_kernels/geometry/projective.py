@@ -1,9 +1,14 @@
-"""The kernels that the projective models share, in two dimensions and in three.
+"""The kernels of `pga2d` and `pga3d` (Gunn, "Geometric algebras for Euclidean geometry", 2017).
 
-An element is E + e0 m with E and m Euclidean. Hyperplanes are vectors, and points their duals.
+An element is E + e0 m with E and m Euclidean. Hyperplanes are vectors, and points their duals. Every formula
+keeps E and m apart, so that the rounding of a large translation never reaches a rotation. Twists and screws
+go through `exp` and `log`, and inherit their accuracy at 0 and at π.
+
+Two functions have regimes. `distance` has one formula for elements that are parallel to within rounding and
+another for the rest, since the distance jumps there. `angle` takes the arctangent of a sine and a cosine,
+which keeps its digits at 0 and at π, where an arccosine would lose half of them.
 """
 
-from collections.abc import Sequence
 from functools import reduce
 from typing import Any
 
@@ -11,14 +16,29 @@ import jax.numpy as jnp
 from jax import Array
 
 from ..._algebra.signature import SCALAR, Signature
-from ..._numerics.elementary import atan2
-from ..._numerics.scaling import eps_of
+from ..._numerics.elementary import atan2, sincos
+from ..._numerics.scaling import eps_of, power_of_four
 from .. import maps, norms, products
 from ..sparse import Sparse, select
 from ..status import Domain, flag
-from .space import Checked, checked_divisor, coordinates, embedded, rescaled, rotation_matrix, vector
+from .rotations import nearest_rotor
+from .space import (
+    Checked,
+    Coordinates,
+    basis_blade,
+    checked_divisor,
+    coordinates,
+    embedded,
+    quaternion_of,
+    rescaled,
+    rotation_matrix,
+    rotor_of_quaternion,
+    vector,
+    with_positive_scalar,
+)
 
 _E0 = 1
+_E3 = 0b100
 # In eps: the sine that rounding leaves between parallel elements after a few operations.
 _PARALLEL = 16
 # A matrix printed with a few digits passes, and a transposed one does not.
@@ -32,7 +52,9 @@ def element(E: Sparse, m: Sparse) -> Sparse:
 
 def pieces(x: Sparse) -> tuple[Sparse, Sparse]:
     space = Signature(x.signature.metric[1:])
-    E, m = (Sparse(space, {b >> 1: p for b, p in x.parts.items() if b & _E0 == held}) for held in (0, _E0))
+    E, m = (
+        Sparse(space, {b >> 1: p for b, p in x.parts.items() if b & _E0 == wanted}) for wanted in (0, _E0)
+    )
     return E, m
 
 
@@ -41,12 +63,12 @@ def through(E: Sparse, position: Sparse) -> Sparse:
     return element(E, -position.product(E, "left"))
 
 
-def direction(xyz: Sequence[Array]) -> Sparse:
+def direction(xyz: Coordinates) -> Sparse:
     v = vector(xyz)
     return products.dual(element(v, v.like({})))
 
 
-def point(xyz: Sequence[Array]) -> Sparse:
+def point(xyz: Coordinates) -> Sparse:
     v = vector(xyz)
     return products.dual(element(v, v.like({SCALAR: jnp.ones_like(xyz[0])})))
 
@@ -64,7 +86,7 @@ def point_coords(P: Sparse) -> tuple[list[Array], Array]:
     return coordinates(v / divisor), status
 
 
-def hyperplane(normal: Sequence[Array], offset: Array) -> Sparse:
+def hyperplane(normal: Coordinates, offset: Array) -> Sparse:
     v = vector(normal)
     return element(v, v.like({SCALAR: -offset}))
 
@@ -79,7 +101,7 @@ def motor(R: Sparse, shift: Sparse) -> Sparse:
     return products.with_grades(element(R, shift * -0.5 * R), maps.EVEN)
 
 
-def translator(t: Sequence[Array]) -> Sparse:
+def translator(t: Coordinates) -> Sparse:
     shift = vector(t)
     return products.with_grades(element(shift.like({}), shift * -0.5) + 1, maps.EVEN)
 
@@ -95,7 +117,7 @@ def to_matrix(M: Sparse) -> tuple[list[list[Any]], Array]:
     return [*([*row, t] for row, t in zip(rows, shift, strict=True)), [*[0.0] * len(shift), 1.0]], status
 
 
-def matrix_blocks(entries: Sequence[Array], size: int) -> tuple[list[Array], Sparse, Array]:
+def matrix_blocks(entries: Coordinates, size: int) -> tuple[list[Array], Sparse, Array]:
     """The entries of the rotation, the translation, and a status that refuses a wrong last row."""
     *rows, last = (entries[i : i + size] for i in range(0, size * size, size))
     deviation = reduce(jnp.maximum, map(abs, (*last[:-1], last[-1] - 1)))
@@ -138,3 +160,144 @@ def angle(a: Sparse, b: Sparse) -> tuple[Array, Array]:
     # In the plane a direction's attitude is a vector, normal to it, as a line's is.
     along, across = (a ^ b, a.product(b, "inner"))
     return atan2(norms.norm(along), norms.norm(across)), jnp.maximum(first, second)
+
+
+# In space only: lines, twists, screws and dual quaternions.
+
+
+def line(position: Coordinates, direction: Coordinates) -> Sparse:
+    return through(products.dual(vector(direction)), vector(position))
+
+
+def _foot(plane: Sparse, moment: Sparse) -> Sparse:
+    """The point of the line plane + e0 moment that is nearest to the origin, for a unit plane."""
+    return moment.product(plane, grades=(1,))
+
+
+def line_coords(L: Sparse) -> tuple[tuple[Coordinates, Coordinates], Array]:
+    L, status = norms.unit(L)
+    plane, moment = pieces(L)
+    return (coordinates(_foot(plane, moment)), coordinates(products.undual(plane))), status
+
+
+def from_rotor(R: Sparse, t: Coordinates) -> Sparse:
+    return motor(R, vector(t))
+
+
+def rotation(M: Sparse) -> Sparse:
+    return pieces(M)[0]
+
+
+def from_matrix(entries: Coordinates) -> Checked:
+    block, shift, status = matrix_blocks(entries, 4)
+    R, found = nearest_rotor(block)
+    return motor(R, shift), jnp.maximum(status, found)
+
+
+def from_quaternion(q: Coordinates, t: Coordinates, scalar_first: bool) -> Checked:
+    R, status = norms.unit(rotor_of_quaternion(q, scalar_first))
+    return motor(R, vector(t)), status
+
+
+def to_quaternion(M: Sparse, scalar_first: bool) -> tuple[tuple[Coordinates, Coordinates], Array]:
+    t, status = translation(M)
+    return (quaternion_of(rotation(M), scalar_first), t), status
+
+
+def from_dual_quaternion(q: Coordinates, scalar_first: bool) -> Sparse:
+    """The dual unit is e0123, and a quaternion's vector is minus the dual of the Euclidean one."""
+    real, dual = (rotor_of_quaternion(half, scalar_first) for half in (q[:4], q[4:]))
+    return element(real, products.polarity(dual))
+
+
+def to_dual_quaternion(M: Sparse, scalar_first: bool) -> Coordinates:
+    R, m = pieces(M)
+    return quaternion_of(R, scalar_first) + quaternion_of(-products.polarity(m), scalar_first)
+
+
+def bivector_from_twist(twist: Coordinates) -> Sparse:
+    return element(products.dual(vector(twist[3:])), vector(twist[:3])) * -0.5
+
+
+def twist_from_bivector(B: Sparse) -> Coordinates:
+    plane, velocity = pieces(B * -2)
+    return coordinates(velocity) + coordinates(products.undual(plane))
+
+
+def from_twist(twist: Coordinates) -> Sparse:
+    return maps.exp(bivector_from_twist(twist))
+
+
+def to_twist(M: Sparse) -> tuple[Coordinates, Array]:
+    B, status = maps.log(M, shortest=True)
+    return twist_from_bivector(B), status
+
+
+def from_screw(position: Coordinates, direction: Coordinates, angle: Array, distance: Array) -> Checked:
+    axis, status = norms.unit(vector(direction))
+    sine, cosine = sincos(angle / 2)
+    slide = element(axis.like({}), axis * (-0.5 * distance)) + 1
+    return slide * (through(products.dual(axis), vector(position)) * -sine + cosine), status
+
+
+def to_screw(M: Sparse) -> tuple[tuple[Coordinates, Coordinates, Array, Array], Array]:
+    B, status = maps.log(M, shortest=True)
+    plane, velocity = pieces(B * -2)
+    angle = norms.norm(plane)
+    turns, identity = angle > 0, jnp.equal(B.largest(), 0)
+    axis, _ = norms.unit(
+        select(turns, products.undual(plane), select(identity, basis_blade(plane, _E3), velocity))
+    )
+    # The derivative of a quotient squares the divisor, so a tiny angle is scaled first.
+    divisor = jnp.where(turns, angle, 1)
+    scale = power_of_four(divisor)[1]
+    foot = select(turns, _foot(products.dual(axis), velocity) * scale / (divisor * scale), axis.like({}))
+    screw = coordinates(foot), coordinates(axis), angle, jnp.asarray(velocity.dot(axis))
+    return screw, jnp.maximum(status, flag(~turns, Domain.NOT_UNIQUE))
+
+
+# In the plane only.
+
+_PLANE = Signature((1, 1))
+_E12 = _PLANE.pseudoscalar
+
+
+def planar_motor(angle: Array, t: Coordinates) -> Sparse:
+    sine, cosine = sincos(angle / 2)
+    return motor(Sparse(_PLANE, {SCALAR: cosine, _E12: -sine}), vector(t))
+
+
+def planar_rotation(M: Sparse) -> tuple[Array, Array]:
+    R = with_positive_scalar(pieces(M)[0])
+    return 2 * atan2(-R.parts[_E12], R.parts[SCALAR]), checked_divisor(R.largest())[1]
+
+
+def planar_from_matrix(matrix: Coordinates) -> Checked:
+    block, shift, status = matrix_blocks(matrix, 3)
+    xx, xy, yx, yy = coordinates(rescaled(vector(block)))
+    turn, _ = norms.unit(vector([xx + yy, yx - xy]))
+    cosine, sine = coordinates(turn)
+    # Both are multiples of (cos, sin) of half the angle; each cancels where the other does not.
+    scalar, bivector = coordinates(
+        select(cosine >= 0, vector([1 + cosine, sine]), vector([sine, 1 - cosine]))
+    )
+    R, _ = norms.unit(Sparse(_PLANE, {SCALAR: scalar, _E12: -bivector}))
+    status = jnp.maximum(status, flag(xx * yy <= xy * yx, Domain.NO_REAL_VALUE))
+    return motor(with_positive_scalar(R), shift), status
+
+
+def planar_bivector_from_twist(twist: Coordinates) -> Sparse:
+    return element(Sparse(_PLANE, {_E12: twist[2]}), vector(twist[:2])) * -0.5
+
+
+def planar_twist_from_bivector(B: Sparse) -> list[Array]:
+    return list((B * -2).parts.values())
+
+
+def planar_from_twist(twist: Coordinates) -> Sparse:
+    return maps.exp(planar_bivector_from_twist(twist))
+
+
+def planar_to_twist(M: Sparse) -> tuple[list[Array], Array]:
+    B, status = maps.log(M, shortest=True)
+    return planar_twist_from_bivector(B), status

@@ -13,7 +13,10 @@ from ..sparse import Sparse, select
 from ..status import Domain, flag
 
 SPACE = Signature((1, 1, 1))
+# The result of a kernel that can fail, and its status.
 Checked = tuple[Sparse, Array]
+# One array for each axis, or for each entry of a matrix, row after row.
+Coordinates = Sequence[Array]
 
 # In eps of its terms: the rounding of a sum of squares.
 _NULL = 1

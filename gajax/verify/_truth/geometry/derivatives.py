@@ -63,7 +63,7 @@ def _halves(values: Sequence[Any]) -> tuple[tuple[Any, ...], tuple[Any, ...]]:
 
 
 def _differentiated(truth: Function, *both: Any) -> Any:
-    """The exact counterpart of `Derivative`. If the truth is parametrized, the inputs get their tangents too."""
+    """The exact counterpart of `Derivative`. Parametrized inputs get their tangents too."""
     parameters, tangents = _halves(both)
     sizes = spread_of([Flat.of(x) for x in parameters if not isinstance(x, int)]).sizes
     sizes = sizes[sizes > -np.inf]

@@ -19,7 +19,6 @@ from .truth import Pairs, is_unit
 
 _ANY = Model()
 _PLANE = blade(2)
-_BETWEEN: dict[str, Any] = {"equations": takes_one_to_the_other, "margin": lambda a, b, r: r["e"]}
 _TURN = replace(ANGLE, exists=lambda algebra, region: region in SIZES or planes(algebra, ROTATION))
 
 

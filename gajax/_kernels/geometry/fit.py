@@ -1,8 +1,11 @@
-"""The rotation that best takes points to others (Wahba's problem).
+"""The rotation, or the rigid motion, that best takes points to others (Wahba, 1965; Kabsch, 1976).
 
-A singular value decomposition gives the principal frames of the two clouds. Products of coordinates lose
-the turn about the long axis of a thin cloud, so that turn is found from the points in those frames. Newton
-steps then supply the last digits and the derivatives, which the decomposition lacks at equal singular values.
+1. Each cloud is scaled to a size of 1. For a motion it is centered first, in two passes.
+2. A singular value decomposition of their covariance gives the principal frames of the two clouds.
+3. Products of coordinates lose the turn about the long axis of a thin cloud, so that turn is found from the
+   points in those frames. If the points lie on a line, the least turn is taken, and the status is NOT_UNIQUE.
+4. Newton steps supply the last digits and the derivatives, which the decomposition lacks at equal singular
+   values. Their torque is formed from the residuals, so it does not cancel as the fit becomes exact.
 """
 
 from functools import reduce
@@ -10,47 +13,30 @@ from functools import reduce
 import jax.numpy as jnp
 from jax import Array, lax
 
-from .._algebra.signature import SCALAR
-from .._core.algebra import Algebra
-from .._core.engine import in_working_dtype
-from .._core.inputs import Real, floats, with_trailing_shape, working_dtype
-from .._core.multivector import Multivector
-from .._kernels import norms, products
-from .._kernels.geometry.nearest import rotor_of_rotation
-from .._kernels.geometry.projective import motor
-from .._kernels.geometry.space import SPACE, checked_divisor, coordinates, vector, with_positive_scalar
-from .._kernels.sparse import Sparse, select
-from .._kernels.status import Domain, flag
-from .._numerics.elementary import atan2, sincos
-from .._numerics.scaling import eps_of, power_of_four
-from .._xla.packing import pack, unpack
-from .._xla.svd import svd
+from ..._algebra.signature import SCALAR
+from ..._numerics.elementary import atan2, sincos
+from ..._numerics.scaling import eps_of, power_of_four
+from ..._xla.packing import pack, unpack
+from ..._xla.svd import svd
+from .. import norms, products
+from ..sparse import Sparse, select
+from ..status import Domain, flag
+from .projective import motor
+from .rotations import rotor_of_rotation
+from .space import (
+    SPACE,
+    Checked,
+    checked_divisor,
+    coordinates,
+    vector,
+    with_positive_scalar,
+)
 
 # Two steps make the first three derivatives exact.
 _NEWTON_STEPS = 2
 # In eps: the rounding in a coordinate of a point that has been scaled and rotated.
 _NOISE = 4
 _E23 = 0b110
-
-
-def correspondences(
-    source: Real | Multivector, target: Real | Multivector, weights: Real | None
-) -> list[Array]:
-    """Checked arrays of shapes (..., N, 3), (..., N, 3) and (..., N)."""
-    a, b = (
-        with_trailing_shape(Algebra(3).vector(x).coeffs if isinstance(x, Multivector) else x, (3,), "points")
-        for x in (source, target)
-    )
-    if min(a.ndim, b.ndim) < 2 or a.shape[-2] != b.shape[-2] or not a.shape[-2]:
-        raise ValueError(
-            f"source and target must both have shape (..., N, 3), but got {a.shape} and {b.shape}"
-        )
-    w = jnp.ones(a.shape[-2], working_dtype([a, b])[0]) if weights is None else floats(weights)
-    if w.shape[-1:] != a.shape[-2:-1]:
-        raise ValueError(
-            f"{a.shape[-2]} points need weights of shape (..., {a.shape[-2]}), but got {w.shape}"
-        )
-    return [a, b, w]
 
 
 def _total(x: Array) -> Array:
@@ -109,15 +95,15 @@ def _newton_step(R: Sparse, a: Sparse, b: Sparse, weights: Array, free: Array) -
     torque = products.undual(((a ^ (b - a)) * weights).map(_total))
     S = _moments(a, b, weights)
     stiffness = [S[i - 1][i - 1] + S[i - 2][i - 2] for i in range(3)]
-    slack = [free, *(k <= _NOISE * eps_of(k) for k in stiffness[1:])]
-    diagonal = [jnp.where(is_slack, 1, k) for is_slack, k in zip(slack, stiffness, strict=True)]
+    singular = [free, *(k <= _NOISE * eps_of(k) for k in stiffness[1:])]
+    diagonal = [jnp.where(is_singular, 1, k) for is_singular, k in zip(singular, stiffness, strict=True)]
     x, y, z = (
         vector([diagonal[i] if i == j else -(S[i][j] + S[j][i]) / 2 for j in range(3)]) for i in range(3)
     )
     volume, _ = checked_divisor((x ^ y ^ z).parts[SPACE.pseudoscalar])
     tx, ty, tz = coordinates(torque)
     turn = ((y ^ z) * tx + (z ^ x) * ty + (x ^ y) * tz) * (-0.5 / volume)
-    return norms.unit((turn + 1) * R)[0], slack[1]
+    return norms.unit((turn + 1) * R)[0], singular[1]
 
 
 def _best_rotor(a: Sparse, b: Sparse, weights: Array) -> tuple[Sparse, Array]:
@@ -125,30 +111,29 @@ def _best_rotor(a: Sparse, b: Sparse, weights: Array) -> tuple[Sparse, Array]:
     U, V = _principal_frames(*lax.stop_gradient((a, b, weights)))
     a, b = products.sandwich(~U, a), products.sandwich(~V, b)
     R, free = _twist(*lax.stop_gradient((a, b, weights)), ~U * V)
-    R, slack = lax.scan(
+    R, singular = lax.scan(
         lambda R, _: _newton_step(R, a, b, weights, free),
         products.with_grades(R, (0, 2)),
         length=_NEWTON_STEPS,
     )
-    return with_positive_scalar(norms.unit(V * R * ~U)[0]), flag(free | slack[-1], Domain.NOT_UNIQUE)
+    return with_positive_scalar(norms.unit(V * R * ~U)[0]), flag(free | singular[-1], Domain.NOT_UNIQUE)
 
 
-def _finished(algebra: Algebra, R: Sparse, *statuses: Array) -> tuple[Multivector, Array]:
-    return algebra.even(pack([part[..., 0] for part in R.parts.values()])), jnp.maximum(*statuses)[..., 0]
+def _finished(R: Sparse, *statuses: Array) -> Checked:
+    """Without the axis of the points."""
+    return R.map(lambda part: part[..., 0]), jnp.maximum(*statuses)[..., 0]
 
 
-@in_working_dtype
-def best_rotor(source: Array, target: Array, weights: Array) -> tuple[Multivector, Array]:
+def best_rotor(source: Array, target: Array, weights: Array) -> Checked:
     a, b, weights, status = _clouds(source, target, weights)
-    return _finished(Algebra(3), *_best_rotor(a, b, weights), status)
+    return _finished(*_best_rotor(a, b, weights), status)
 
 
-@in_working_dtype
-def best_motor(source: Array, target: Array, weights: Array) -> tuple[Multivector, Array]:
+def best_motor(source: Array, target: Array, weights: Array) -> Checked:
     a, b, weights, status = _clouds(source, target, weights)
     centers = [_center(x, weights) for x in (a, b)]
     R, found = _best_rotor(a - centers[0], b - centers[1], weights)
-    return _finished(Algebra(3, 0, 1), motor(R, centers[1] - products.sandwich(R, centers[0])), found, status)
+    return _finished(motor(R, centers[1] - products.sandwich(R, centers[0])), found, status)
 
 
 def _center(x: Sparse, weights: Array) -> Sparse:

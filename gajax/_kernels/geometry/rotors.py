@@ -1,8 +1,18 @@
-"""The rotor that takes one blade to another.
+"""Rotors from a plane and an angle, and the rotor that takes one blade to another, in any signature.
 
-For unit blades it is normalize(1 + b a⁻¹). Near b = -a rounding tilts that rotor, so its own image of `a`
-is taken the rest of the way by the same formula, which is then well conditioned. Where it fails altogether,
-a turn that depends on `a` alone takes its place.
+Method. A plane and an angle go through `exp` and `log`, and a cosine through the half-angle formulas.
+Between unit blades a and b the rotor is normalize(1 + b a⁻¹) (Dorst, Fontijne and Mann, "Geometric Algebra
+for Computer Science"), in up to two stages.
+
+Regimes, by the cosine of the angle between a and b:
+
+1. Clearly acute. One stage is enough. 1 + b a⁻¹ is formed from (a + b)² and from b - a, so that a tiny
+   angle keeps its digits.
+2. Obtuse. Rounding tilts the rotor by eps / |a + b|. So that is only the first stage, and its own image of a
+   is taken the rest of the way by the same formula, which is then in regime 1. The result takes a to b to
+   rounding, even where the plane of the turn has no correct digit.
+3. Opposite, or the first stage gave no rotor. A half or quarter turn that depends on a alone takes the place
+   of the first stage, and the status is NOT_UNIQUE.
 """
 
 from functools import reduce
@@ -10,13 +20,15 @@ from functools import reduce
 import jax.numpy as jnp
 from jax import Array
 
-from .._algebra.signature import SCALAR
-from .._core import checks
-from .._core.engine import call_fallible
-from .._core.multivector import Multivector
-from .._kernels import maps, products
-from .._kernels.geometry import conformal
-from .._kernels.geometry.space import (
+from ..._algebra.signature import SCALAR
+from ..._numerics.derivatives import guarded_sqrt
+from ..._numerics.scaling import eps_of
+from .. import maps, products
+from ..null_basis import CONFORMAL
+from ..sparse import Sparse, select
+from ..status import Domain, flag
+from . import conformal
+from .space import (
     Checked,
     basis_blade,
     checked_divisor,
@@ -26,10 +38,43 @@ from .._kernels.geometry.space import (
     rescaled,
     unit_blade,
 )
-from .._kernels.null_basis import CONFORMAL
-from .._kernels.sparse import Sparse, select
-from .._kernels.status import Domain, flag
-from .._numerics.scaling import eps_of
+
+# In eps: how far the dot product of two rounded unit vectors can pass ±1.
+_COSINE_OVERSHOOT = 4
+
+
+def from_plane(plane: Sparse, angle: Array) -> Checked:
+    plane, status = plain_unit(plane)
+    return maps.exp(plane.grade(2) * (-0.5 * angle)), status
+
+
+def from_cosine(plane: Sparse, cosine: Array) -> Checked:
+    plane, status = unit_blade(plane)
+    boosts = plane.dot(plane) > 0
+    above, below = (1 + cosine) / 2, jnp.where(boosts, cosine - 1, 1 - cosine) / 2
+    outside = jnp.minimum(above, below) < -_COSINE_OVERSHOOT * eps_of(cosine) / 2
+    R = plane * -guarded_sqrt(below) + guarded_sqrt(above)
+    return products.with_grades(R, maps.EVEN), jnp.maximum(status, flag(outside, Domain.NO_REAL_VALUE))
+
+
+def to_plane_and_angle(R: Sparse, shortest: bool) -> tuple[tuple[Sparse, Array], Array]:
+    B, status = maps.log(R, shortest)
+    B = B.grade(2)
+    squares = {blade: R.signature.square(blade) for blade in B.parts if R.signature.square(blade)}
+    if not squares:
+        return (B, jnp.zeros_like(R.largest())), flag(True, Domain.SINGULAR)
+    plane, found = plain_unit(-B)
+    identity = jnp.equal(B.largest(), 0)
+    plane = select(identity, basis_blade(B, min(squares, key=squares.__getitem__)), plane)
+    found = jnp.where(identity, int(Domain.NOT_UNIQUE), found)
+    return (plane, 2 * jnp.asarray(maps.norm(B))), jnp.maximum(status, found)
+
+
+def reflect(x: Sparse, mirror: Sparse) -> Checked:
+    mirror = rescaled(mirror)
+    weight, status = checked_square(mirror)
+    return products.apply_versor(mirror, x) / weight, status
+
 
 # In four dimensions and more the cosine is the mean of two. Above this, neither is below -1/2.
 _CLEARLY_ACUTE = 0.25
@@ -113,7 +158,7 @@ def _are_proportional(a: Sparse, b: Sparse) -> Array:
     return reduce(jnp.logical_and, (a.parts[blade] * of_b == b.parts[blade] * of_a for blade in a.parts))
 
 
-def _rough(X: Sparse, total: Sparse) -> Checked:
+def _first_stage(X: Sparse, total: Sparse) -> Checked:
     """normalize(X), less a translation that is noise, as that of nearly antiparallel lines can be."""
     R, status = maps.normalize(X) if X.grade(4).parts else plain_unit(X)
     gap, shift = (x.keep(lambda blade: blade & X.signature.null_vectors) for x in (total, R))
@@ -137,29 +182,31 @@ def _between_blades(given: Sparse, wanted: Sparse, grade: int) -> Checked:
     opposite = ~acute & _are_proportional(given, wanted)
 
     X = select(acute | opposite, one, _principal(a, b, sign, cosine > 0))
-    rough, found = _rough(X, a + b)
-    near = products.sandwich(rough, a)
-    served = ~opposite & (found == int(Domain.FINE)) & (sign * near.dot(b) > 1 - _CLEARLY_ACUTE)
+    estimate, found = _first_stage(X, a + b)
+    image = products.sandwich(estimate, a)
+    usable = ~opposite & (found == int(Domain.FINE)) & (sign * image.dot(b) > 1 - _CLEARLY_ACUTE)
     if not a.signature.is_definite:
-        served &= _is_rotor(rough)
+        usable &= _is_rotor(estimate)
 
     plane, exists = _half_turn(a, grade)
     # A half turn would only swap which of two cosines is -1; a quarter turn leaves neither there.
     half = cosine < -_CLEARLY_ACUTE
     turn = select(half, plane, (plane + one) * 0.5**0.5)
-    turned = select(half, -a, plane.product(a, grades=(grade,)))
-    first = select(acute, one, select(served, rough, turn))
-    rest, found = _normalized(_principal(select(acute, a, select(served, near, turned)), b, sign, True))
+    image_of_turn = select(half, -a, plane.product(a, grades=(grade,)))
+    first = select(acute, one, select(usable, estimate, turn))
+    second, found = _normalized(
+        _principal(select(acute, a, select(usable, image, image_of_turn)), b, sign, True)
+    )
 
-    needs_turn = ~(acute | served)
+    needs_turn = ~(acute | usable)
     impossible = (sign * b.dot(b) < 0) | (needs_turn & ~exists)
     found = jnp.where(
         impossible, int(Domain.NO_REAL_VALUE), jnp.maximum(found, flag(needs_turn, Domain.NOT_UNIQUE))
     )
-    R = rest * first
+    R = second * first
     if not X.grade(4).parts:  # with one angle, only the last few eps before a half turn need the second stage
         noise = _NORMALIZATION_NOISE * eps_of(cosine) * a.non_null().sum_of_squares()
-        R = select(served & ~acute & (X.non_null().largest() > noise), rough, R)
+        R = select(usable & ~acute & (X.non_null().largest() > noise), estimate, R)
     if _has_two_of_each_sign(a):
         terms = R.sum_of_squares() * a.largest()
         missed = (products.sandwich(R, a) - b).largest() > eps_of(cosine) ** 0.5 * terms
@@ -167,7 +214,7 @@ def _between_blades(given: Sparse, wanted: Sparse, grade: int) -> Checked:
     return R, jnp.maximum(status, found)
 
 
-def _between(a: Sparse, b: Sparse, grade: int) -> Checked:
+def between(a: Sparse, b: Sparse, grade: int) -> Checked:
     a, b = products.with_grades(a, (grade,)), products.with_grades(b, (grade,))
     R, status = _between_blades(a, b, grade)
     if a.signature == CONFORMAL and grade == 1:
@@ -175,16 +222,3 @@ def _between(a: Sparse, b: Sparse, grade: int) -> Checked:
         shift = conformal.position(b)[0] - conformal.position(a)[0]
         R, status = select(points, conformal.translator(shift), R), jnp.where(points, 0, status)
     return products.with_grades(R, maps.EVEN), status
-
-
-def rotor_between(a: Multivector, b: Multivector) -> Multivector:
-    """The smallest rotor with `R >> unit(a) = unit(b)`: for vectors, planes, lines, points, circles, spheres.
-
-    Opposite blades get a half turn that depends on `a` alone. The result is NaN where no rotor exists, as
-    for a timelike and a spacelike vector, for null blades other than the points of `cga3d`, and for a
-    sum such as e12 + e34, which is no blade.
-    """
-    grades = checks.one_grade(a, "rotor_between"), checks.one_grade(b, "rotor_between")
-    if grades[0] != grades[1]:
-        raise ValueError(f"a rotor keeps grades, so none takes grade {grades[0]} to grade {grades[1]}")
-    return call_fallible(_between, a, b, grade=grades[0])

@@ -1,10 +1,17 @@
-"""The rotor of the rotation that is nearest to a 3 by 3 matrix.
+"""Rotations of space to and from quaternions, rotation vectors, axes and angles, and matrices.
 
-That rotation is the orthogonal factor of the matrix's polar decomposition. Newton's iteration for it
-(Higham, 1986) adds the matrix of cofactors to the matrix, after scaling both to one Frobenius norm. Whatever
-the singular values were, the first step makes two of them alike and the second brings all within a factor
-of √2. From there the error is squared each time. The error of the result is the rounding of the largest
-singular value over the sum of the other two, which is what the problem allows.
+Rotation vectors go through `exp` and `log`, and inherit their accuracy at 0 and at π.
+
+The rotation that is nearest to a matrix is the orthogonal factor of its polar decomposition:
+
+1. Newton's iteration for that factor (Higham, 1986) adds the matrix of cofactors to the matrix, after scaling
+   both to one Frobenius norm. Whatever the singular values were, the first step makes two of them nearly
+   equal, and the second brings all within a factor of √2. From there the error is squared each time.
+2. The quaternion of the result is the dominant eigenvector of a symmetric matrix (Bar-Itzhack, 2000). Its
+   largest column is a start that is good at every angle (Shepperd, 1978).
+
+There is one regime. The error is the rounding of the largest singular value over the sum of the other two,
+which is what the problem allows.
 """
 
 from collections.abc import Sequence
@@ -17,11 +24,14 @@ from jax import Array
 
 from ..._numerics.derivatives import nonzero
 from ..._numerics.double_word import two_product
-from .. import norms, products
+from ..._numerics.elementary import sincos
+from .. import maps, norms, products
 from ..sparse import Sparse, pairwise_sum
 from ..status import Domain, flag
+from .rotors import to_plane_and_angle
 from .space import (
     Checked,
+    Coordinates,
     coordinates,
     largest_of,
     matrix_of,
@@ -31,8 +41,30 @@ from .space import (
     with_positive_scalar,
 )
 
-# Row after row.
-Entries = Sequence[Array]
+
+def from_quaternion(q: Coordinates, scalar_first: bool) -> Checked:
+    return norms.unit(rotor_of_quaternion(q, scalar_first))
+
+
+def from_rotvec(v: Coordinates) -> Sparse:
+    return maps.exp(products.dual(vector(v)) * -0.5)
+
+
+def to_rotvec(R: Sparse) -> tuple[list[Array], Array]:
+    B, status = maps.log(R, shortest=True)
+    return coordinates(products.undual(B) * -2), status
+
+
+def from_axis_angle(axis: Coordinates, angle: Array) -> Checked:
+    """Not by way of exp, whose derivative along the axis would cancel at a large angle."""
+    (plane, status), (sine, cosine) = norms.unit(products.dual(vector(axis))), sincos(angle / 2)
+    return plane * -sine + cosine, status
+
+
+def to_axis_angle(R: Sparse) -> tuple[tuple[list[Array], Array], Array]:
+    (plane, angle), status = to_plane_and_angle(R, shortest=True)
+    return (coordinates(products.undual(plane)), angle), status
+
 
 # Three steps leave the singular values within 3% of one another, and four within 0.02%.
 _STEPS_IN_FLOAT32, _STEPS_IN_FLOAT64 = 3, 4
@@ -50,21 +82,21 @@ def _dot(u: Sequence[Array], v: Sequence[Array]) -> Array:
     return pairwise_sum([(1, a * b) for a, b in zip(u, v, strict=True)])
 
 
-def _near_one(m: Entries) -> list[Array]:
+def _near_one(m: Coordinates) -> list[Array]:
     return coordinates(rescaled(vector(m)))
 
 
-def _cofactors(m: Entries) -> list[Array]:
+def _cofactors(m: Coordinates) -> list[Array]:
     return [m[a] * m[b] - m[c] * m[d] for a, b, c, d in _MINORS]
 
 
-def _accurate_cofactors(m: Entries) -> list[Array]:
+def _accurate_cofactors(m: Coordinates) -> list[Array]:
     """Those of a matrix of nearly rank one cancel."""
     pairs = ((two_product(m[a], m[b]), two_product(m[c], m[d])) for a, b, c, d in _MINORS)
     return [(ab.high - cd.high) + (ab.low - cd.low) for ab, cd in pairs]
 
 
-def _nearly_orthogonal(m: Entries) -> tuple[Entries, Array]:
+def _nearly_orthogonal(m: Coordinates) -> tuple[Coordinates, Array]:
     """A matrix with the same polar factor, and whether the determinant is positive."""
     proper = jnp.bool_(True)
     for step in range(_STEPS_IN_FLOAT32 if m[0].dtype == jnp.float32 else _STEPS_IN_FLOAT64):
@@ -76,7 +108,7 @@ def _nearly_orthogonal(m: Entries) -> tuple[Entries, Array]:
     return m, proper
 
 
-def rotor_of_rotation(m: Entries) -> Sparse:
+def rotor_of_rotation(m: Coordinates) -> Sparse:
     """For a positive multiple of a rotation matrix, or nearly that.
 
     Its quaternion q is the dominant eigenvector of a matrix K that is 4 q qᵀ for an exact rotation
@@ -97,13 +129,13 @@ def rotor_of_rotation(m: Entries) -> Sparse:
 
 
 @jax.custom_jvp
-def _polar_rotor(m: Entries) -> Checked:
+def _polar_rotor(m: Coordinates) -> Checked:
     orthogonal, proper = _nearly_orthogonal(m)
     return rotor_of_rotation(orthogonal), flag(~proper, Domain.NO_REAL_VALUE)
 
 
 @_polar_rotor.defjvp
-def _polar_rotor_jvp(primals: tuple[Entries], tangents: tuple[Entries]) -> tuple[Checked, Any]:
+def _polar_rotor_jvp(primals: tuple[Coordinates], tangents: tuple[Coordinates]) -> tuple[Checked, Any]:
     """S = Uᵀ M stays symmetric, so U turns by the ω with (trace S - S) ω = the axial vector of 2 Uᵀ dM."""
     R, status = _polar_rotor(*primals)
     axes = list(zip(*matrix_of(R), strict=True))
@@ -120,6 +152,6 @@ def _polar_rotor_jvp(primals: tuple[Entries], tangents: tuple[Entries]) -> tuple
     return (R, status), (R * (products.dual(turn) * -0.5), np.zeros(status.shape, jax.dtypes.float0))
 
 
-def nearest_rotor(m: Entries) -> Checked:
+def nearest_rotor(m: Coordinates) -> Checked:
     """With a scalar part ≥ 0. NO_REAL_VALUE unless the determinant is positive."""
     return _polar_rotor(_near_one(m))

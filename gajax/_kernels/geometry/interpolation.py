@@ -1,11 +1,20 @@
-"""The slopes that make a spline's acceleration continuous.
+"""Paths of rotors: slerp, a step of integration, and the coefficients of a spline.
 
-On a segment R = R_i exp(P), so the velocity ~R R' is J(P) P' and the acceleration J(P) P'' + dJ[P'] P', where
-J = (1 - exp(-ad P)) / ad P. Equating accelerations at the keys gives a block tridiagonal system that is
-quadratic in the slopes (Kang and Park, 1999). Bivectors are arrays here, with the segment on the first axis.
+Slerp is R0 (R0⁻¹ R1)^t (Shoemake, 1985), and a step of integration is R exp(velocity · dt). Both inherit
+their regimes and their accuracy from `power` and `exp`.
+
+On a segment of a spline R = R_i exp(P) for a cubic P. So the velocity ~R R' is J(P) P' and the acceleration
+is J(P) P'' + dJ[P'] P', where J = (1 - exp(-ad P)) / ad P. Equating accelerations at the keys gives a block
+tridiagonal system that is quadratic in the slopes (Kang and Park, 1999), which damped Newton steps solve.
+
+1. J comes from a series and doubling, which has no singular point at P = 0 and needs no case for a signature.
+2. Each key's equation is weighted by the lengths of its two segments. For small steps the system is then
+   diagonally dominant, however uneven the times are, so elimination needs no pivoting between blocks.
+3. Where Newton's method stalls, a term of degree five closes the jump in acceleration that is left.
 """
 
 from functools import cache, partial
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -14,7 +23,44 @@ from jax import Array, lax
 
 from ..._algebra.signature import Signature
 from ..._algebra.tables import product_table
-from ..._numerics.scaling import eps_of
+from ..._numerics.derivatives import with_derivative_of
+from ..._numerics.scaling import eps_of, power_of_four, tiny_of
+from .. import maps, products
+from ..sparse import Sparse
+from ..status import Domain, flag, nan_where_bad
+from .space import (
+    Checked,
+    checked_divisor,
+)
+
+# In eps of the sum of squares: how far rounding takes R ~R from 1. It is no scale to divide by.
+_UNIT_NOISE = 4
+# A large rotor may be a unit boost, so its size is taken out only within this factor of overflow in R ~R.
+_HEADROOM = 8
+
+
+def slerp(R0: Sparse, R1: Sparse, t: Array, shortest: bool) -> Checked:
+    """Not by way of the logarithm, whose square has lost its digits if it is large and nearly null."""
+    size, per_size = power_of_four(jnp.asarray(R0.non_null().largest()))
+    extreme = (size < eps_of(size)) | (per_size < _HEADROOM * tiny_of(size) ** 0.5)
+    start, end = (R * jnp.where(extreme, per_size, 1) for R in (R0, R1))
+    square = jnp.asarray(products.norm_squared(start))
+    noise = _UNIT_NOISE * eps_of(square) * start.non_null().sum_of_squares()
+    value = jnp.where(abs(square - 1) <= noise, 1, jnp.where(extreme & (abs(square) <= noise), 0, square))
+    weight, status = checked_divisor(with_derivative_of(value, square))
+    step, found = maps.power(~start * end / weight, t, shortest)
+    return R0 * step, jnp.maximum(status, found)
+
+
+def advance(R: Sparse, velocity: Sparse, dt: Array, frame: str) -> Sparse:
+    if not velocity.parts:
+        return R
+    step = maps.exp(velocity * dt)
+    return R * step if frame == "body" else step * R
+
+
+# The spline. Bivectors are arrays here, with the segment on the first axis.
+
 
 # The series of J is summed at ad/64, where this many terms serve steps of up to 30 in rapidity.
 _HALVINGS = 6
@@ -64,8 +110,8 @@ def _solve_tridiagonal(lower: Array, diagonal: Array, upper: Array, right: Array
         solved = jnp.linalg.solve(diagonal - carried[:, :-1], sides)
         return solved, solved
 
-    def substitute(following: Array, solved: Array) -> tuple[Array, Array]:
-        x = solved[:, -1] - _apply(solved[:, :-1], following)
+    def substitute(later: Array, solved: Array) -> tuple[Array, Array]:
+        x = solved[:, -1] - _apply(solved[:, :-1], later)
         return x, x
 
     nothing = jnp.zeros_like(jnp.concatenate([upper[0], right[0][:, None]], axis=1))
@@ -73,8 +119,8 @@ def _solve_tridiagonal(lower: Array, diagonal: Array, upper: Array, right: Array
     return lax.scan(substitute, nothing[:, 0], rows, reverse=True)[1]
 
 
-def slopes(signature: Signature, steps: Array, gaps: Array) -> tuple[Array, Array, Array]:
-    """P' at the start and at the end of each segment, given P at its end; and the segment's make-up term.
+def _slopes(signature: Signature, steps: Array, gaps: Array) -> tuple[Array, Array, Array]:
+    """P' at the start and at the end of each segment, given P at its end; and the segment's correction term.
 
     That is 0 unless Newton's method stalls, as it can where the cubics overshoot by whole turns. Then adding
     it times h τ² (1 - τ)³ to P closes the jump in acceleration and changes nothing else at the keys.
@@ -122,5 +168,20 @@ def slopes(signature: Signature, steps: Array, gaps: Array) -> tuple[Array, Arra
         newton, (jnp.zeros_like(mean[:-1]), jnp.ones_like(mean[0, 0])), length=_NEWTON_STEPS
     )
     jump, _ = linearized(inner)
-    makeup = jnp.where(abs(jump).max() <= tolerance, 0, jump / (2 * after[:, 0]))
-    return *both_ends(inner), jnp.concatenate([jnp.zeros_like(mean[:1]), makeup])
+    correction = jnp.where(abs(jump).max() <= tolerance, 0, jump / (2 * after[:, 0]))
+    return *both_ends(inner), jnp.concatenate([jnp.zeros_like(mean[:1]), correction])
+
+
+def spline_terms(signature: Signature, steps: Array, gaps: Array) -> list[Array]:
+    """The results of `_slopes` per unit τ, for a batch of curves. NaN unless every gap is positive."""
+    curves = steps.reshape(len(gaps), -1, steps.shape[-1])
+    terms = jax.vmap(partial(_slopes, signature, gaps=gaps), in_axes=1, out_axes=1)(curves)
+    status = flag(~jnp.all(gaps > 0), Domain.NO_REAL_VALUE)
+    return [nan_where_bad(status, x * gaps[:, None, None]).reshape(steps.shape) for x in terms]
+
+
+def spline_exponent(step: Any, start: Any, end: Any, correction: Any, tau: Array) -> Any:
+    """P at the fraction τ of a segment, in Hermite's form, which is exactly 0 and `step` at the two ends."""
+    rest = 1 - tau
+    bulge = (start + correction * (tau * rest)) * rest - end * tau
+    return step * (tau * tau * (1 + 2 * rest)) + bulge * (tau * rest)
