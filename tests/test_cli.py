@@ -127,7 +127,8 @@ def test_arguments_that_do_not_parse(arguments, capsys):
 @pytest.mark.parametrize(
     ("array", "options", "message"),
     [
-        (np.ones((5, 7)), [], "7 long; Cl(3) takes 3 (bivector), 4 (rotor), 8 (multivector)"),
+        (np.ones((5, 7)), [], "do not tell the order of their quaternion; give format= (--format"),
+        (np.ones((5, 6)), [], "6 long; Cl(3) takes 3 (bivector), 4 (rotor), 8 (multivector)"),
         (np.ones((5, 100)), [], "at most 32"),
         (np.ones((0, 4)), [], "not be empty"),
         (np.float64(1), [], "must have the shape"),

@@ -18,10 +18,12 @@ FORMATS = ("tum", "kitti", "euroc", "g2o", "matrix", *QUATERNION_FORMS)
 # These have a timestamp, and then a pose of this form.
 _TIMED = {"tum": "xyz_xyzw", "euroc": "xyz_wxyz"}
 # EuRoC's ground truth goes on with a velocity and two biases.
-_WIDTHS = {"tum": (8,), "euroc": (8, 17), "kitti": (12,), "matrix": (9, 12, 16)}
-_MATRIX_SHAPES = {9: (3, 3), 12: (3, 4), 16: (4, 4)}
+_WIDTHS = {"tum": (8,), "euroc": (8, 17), "kitti": (12,), "matrix": (9, 12, 16), "g2o": ()}
+MATRIX_SHAPES = {9: (3, 3), 12: (3, 4), 16: (4, 4)}
 # A rotation printed with two digits is within this of one. Another order of its columns is far outside.
 MOST_DRIFT = 0.02
+# Each step gains a factor of about MOST_DRIFT, and these reach float64's precision.
+_POWER_STEPS = 12
 # A larger timestamp counts in something finer than the seconds of TUM.
 _LATEST_SECOND = 1e11
 _VERTEX, _EDGE = "VERTEX_SE3:QUAT", "EDGE_SE3:QUAT"
@@ -45,6 +47,27 @@ class PoseTable(NamedTuple):
     translations: np.ndarray | None
     # The line of each pose, or None for an array.
     lines: np.ndarray | None = None
+    # What it was read as.
+    format: str = ""
+
+    def quaternions(self) -> np.ndarray:
+        """Of length 1 to rounding. That of a matrix is of the nearest rotation, and has w ≥ 0."""
+        q = self.rotations
+        if q.ndim == 3:
+            # For a rotation, this is 4 q qᵀ. Otherwise its leading eigenvector is the nearest q (Bar-Itzhack,
+            # 2000). Power iteration from the largest row keeps exact zeros and the digits of tiny angles.
+            m, trace = q, np.trace(q, axis1=1, axis2=2)[:, None, None]
+            outer = np.empty((len(m), 4, 4))
+            outer[:, :1, :1], outer[:, 1:, 1:] = (
+                1 + trace,
+                m + m.swapaxes(1, 2) + (1 - trace) * np.eye(3)[None],
+            )
+            outer[:, 0, 1:] = outer[:, 1:, 0] = (m - m.swapaxes(1, 2))[:, (2, 0, 1), (1, 2, 0)]
+            q = np.eye(4)[np.diagonal(outer, axis1=1, axis2=2).argmax(axis=1)]
+            for _ in range(_POWER_STEPS):
+                q = np.einsum("nij,nj->ni", outer, q)
+            q = np.where(q[:, :1] < 0, -q, q)
+        return np.asarray(q / np.linalg.norm(q, axis=1, keepdims=True))
 
     def place(self, index: int) -> str:
         return f"row {index}" if self.lines is None else f"line {self.lines[index]}"
@@ -65,7 +88,7 @@ def _ask(what: str, options: Sequence[str]) -> ValueError:
 def _in_form(rows: np.ndarray, form: str, stamps: np.ndarray, lines: np.ndarray | None) -> PoseTable:
     """Raises ValueError at the first row that is no pose."""
     if form == "matrix":
-        matrices = rows.reshape(len(rows), *_MATRIX_SHAPES[rows.shape[1]])
+        matrices = rows.reshape(len(rows), *MATRIX_SHAPES[rows.shape[1]])
         table = PoseTable(
             stamps, matrices[:, :3, :3], matrices[:, :3, 3] if rows.shape[1] > 9 else None, lines
         )
@@ -95,19 +118,19 @@ def _in_form(rows: np.ndarray, form: str, stamps: np.ndarray, lines: np.ndarray 
     return table
 
 
-def _widths(format: str) -> tuple[int, ...]:
+def widths(format: str) -> tuple[int, ...]:
     return _WIDTHS.get(format, (len(format.replace("_", "")),))
 
 
 def _recognised(width: int, first: str | None) -> str:
     """From the number of columns, and the first number of a text."""
-    if width in _MATRIX_SHAPES:
+    if width in MATRIX_SHAPES:
         return "matrix"
     if first is not None and width == 8 and abs(float(first)) < _LATEST_SECOND:
         return "tum"
     if first is not None and width == 17 and first.isdecimal():
         return "euroc"
-    if fitting := [format for format in FORMATS if format != "g2o" and width in _widths(format)]:
+    if fitting := [format for format in FORMATS if width in widths(format)]:
         raise _ask(f"rows of {width} numbers do not tell the order of their quaternion", fitting)
     raise ValueError(
         f"rows of {width} numbers are no poses: a quaternion has 4, a pose 7, TUM 8, a matrix 9, 12 or 16, "
@@ -116,15 +139,16 @@ def _recognised(width: int, first: str | None) -> str:
 
 
 def _of_rows(rows: np.ndarray, format: str, stamps: Any, lines: np.ndarray | None) -> PoseTable:
-    if format == "g2o" or rows.shape[1] not in _widths(format):
-        wanted = "a tag and its numbers" if format == "g2o" else " or ".join(map(str, _widths(format)))
+    if rows.shape[1] not in widths(format):
+        wanted = " or ".join(map(str, widths(format))) or "a tag and its numbers"
         raise ValueError(f"the rows have {rows.shape[1]} numbers, and those of {format} have {wanted}")
     if format in _TIMED:
         table = _in_form(rows[:, 1:8], _TIMED[format], stamps(), lines)
         if not (finite := np.isfinite(table.stamps)).all():
             raise ValueError(f"{table.place(int(finite.argmin()))}: the timestamp is not finite")
-        return table
-    return _in_form(rows, "matrix" if format == "kitti" else format, np.arange(len(rows)), lines)
+    else:
+        table = _in_form(rows, "matrix" if format == "kitti" else format, np.arange(len(rows)), lines)
+    return table._replace(format=format)
 
 
 def _of_array(array: np.ndarray, format: str | None) -> PoseTable:
@@ -136,7 +160,7 @@ def _of_array(array: np.ndarray, format: str | None) -> PoseTable:
         raise ValueError(
             f"{array.size:,} numbers are more than gajax reads, {tables.MOST_BYTES // 4:,}; split them"
         )
-    is_matrix = array.shape[-2:] in _MATRIX_SHAPES.values() and format in (None, "matrix", "kitti")
+    is_matrix = array.shape[-2:] in MATRIX_SHAPES.values() and format in (None, "matrix", "kitti")
     if is_matrix and format is None and array.shape in ((3, 4), (4, 4)):
         raise _ask(f"the shape {array.shape} is one matrix or some quaternions", ("matrix", "wxyz", "xyzw"))
     rows = array.reshape(-1, array.shape[-1] * (array.shape[-2] if is_matrix else 1)).astype(np.float64)
@@ -195,7 +219,8 @@ def _of_lines(lines: list[Line], format: str | None) -> PoseTable:
         (line for line in reversed(lines[:start]) if _columns(line.fields, _QUATERNION_NAME, "w")), None
     )
     named = _named_columns(header.fields) if header and len(header.fields) == width else None
-    if named and format is None:
+    if named and (format is None or (format in _TIMED and named[1] == "tum")):
+        # The header gives the order of the columns, whichever of the two timed formats was asked for.
         columns, format = named
     else:
         columns = list(range(width))
@@ -210,7 +235,8 @@ def _of_lines(lines: list[Line], format: str | None) -> PoseTable:
         [tables.numerals(line, columns) for line in data],
         np.array([line.number for line in data]),
     )
-    return _of_rows(np.array(texts, np.float64), format, lambda: _stamps([row[0] for row in texts]), numbers)
+    table = _of_rows(np.array(texts, np.float64), format, lambda: _stamps([row[0] for row in texts]), numbers)
+    return table._replace(format="named columns") if columns != list(range(width)) else table
 
 
 def _g2o_rows(lines: list[Line], tag: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -246,7 +272,7 @@ def _of_g2o(lines: list[Line]) -> tuple[PoseTable, Edges]:
     information, (i, j) = np.zeros((len(pairs), 6, 6)), np.triu_indices(6)
     information[:, i, j] = information[:, j, i] = measured[:, 7:]
     edges = Edges(pairs, _in_form(measured[:, :7], "xyz_xyzw", np.arange(len(pairs)), places), information)
-    return _in_form(rows, "xyz_xyzw", ids[:, 0], numbers), edges
+    return _in_form(rows, "xyz_xyzw", ids[:, 0], numbers)._replace(format="g2o"), edges
 
 
 def read(source: Any, format: str | None = None) -> tuple[PoseTable, Edges | None]:

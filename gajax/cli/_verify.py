@@ -1,18 +1,33 @@
 """`gajax verify`."""
 
 import argparse
+import hashlib
+import logging
 import os
 import shlex
 import shutil
+import sys
+import textwrap
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import jax
 
-from gajax import verify
-from gajax.verify._operations import CORE, OPERATIONS
-from gajax.verify._selection import (
+from .. import verify
+from .._io.poses import FORMATS
+from ..verify._files import beside, check_writable
+from ..verify._inputs.regions import REGIONS
+from ..verify._operations import CORE, OPERATIONS
+from ..verify._run.pipeline import default_jobs
+from ..verify._run.runner import MOST_JOBS
+from ..verify._run.store import remove, usable_folder
+from ..verify._score import DTYPES
+from ..verify._scoring.evaluate import BATCH
+from ..verify._selection import (
     ALL_ALGEBRAS,
     AUDIT_SEARCH,
     AUDIT_SECONDS,
@@ -23,15 +38,11 @@ from gajax.verify._selection import (
     MAX_SAMPLES,
     SWEEP_SAMPLES,
     UsageError,
+    whole_number,
 )
+from ._options import Impl, add_backend, add_names, printable, split
 
-from ..verify._inputs.regions import REGIONS
-from ..verify._run.store import remove
-from ..verify._score import DTYPES
-from ..verify._scoring.evaluate import BATCH
-from . import _means
-from ._common import Impl, add_backend, add_names, printable, split
-
+_CONNECT_SECONDS = 10
 _OF_AN_AUDIT = ("blades", "takes", "returns", "batched")
 
 
@@ -41,8 +52,8 @@ def parser(commands: Any) -> argparse.ArgumentParser:
         help="score gajax, or your own function, against a high-precision reference",
         description="Score the jitted, vmapped operations on the current JAX backend against mpmath. "
         "A score is an error in units of what rounding the input and the output must cost.",
-        epilog=f"Operations: {', '.join(OPERATIONS)}. Regions: {', '.join(REGIONS)}. "
-        "Exit status: 0 pass, 1 a bound was missed, 2 bad usage.",
+        usage="gajax verify [options]",
+        epilog="Exit status: 0 pass, 1 a bound was missed, 2 bad usage, 3 a crash.",
     )
     _add_selection(command.add_argument_group("what to score"))
     _add_audit(command.add_argument_group("your own function"))
@@ -59,7 +70,7 @@ def parser(commands: Any) -> argparse.ArgumentParser:
         metavar="N",
         help=f"inputs per call of gajax; 1 is a single element with no batch axis (default: {BATCH})",
     )
-    _means.add_options(group)
+    _add_resources(group)
     group = command.add_argument_group("the result")
     group.add_argument(
         "--output", type=Path, default=Path("gajax-verify.json"), metavar="FILE", help="default: %(default)s"
@@ -80,7 +91,8 @@ def _add_selection(group: Any) -> None:
     )
     group.add_argument("--all", action="store_true", help="all 55 signatures and every operation")
     add_names(group, "--ops", f"operations, patterns such as 'pga3d*', or all (default: {' '.join(CORE)})")
-    add_names(group, "--regions", "regions (default: all)")
+    group.add_argument("--list-ops", action="store_true", help="list the operations, and run nothing")
+    add_names(group, "--regions", f"kinds of input (default: all): {', '.join(REGIONS)}")
     add_names(group, "--dtypes", f"default: {' '.join(DTYPES)}")
     group.add_argument(
         "--samples",
@@ -98,7 +110,13 @@ def _add_selection(group: Any) -> None:
     )
     group.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
     group.add_argument(
-        "--inputs", type=Path, metavar="FILE.npy", help="your own coefficients, in one algebra"
+        "--inputs",
+        type=Path,
+        metavar="FILE",
+        help="your own poses (TUM, KITTI, EuRoC, g2o or .npy) or coefficients (.npy), in one algebra",
+    )
+    group.add_argument(
+        "--format", metavar="NAME", help=f"of --inputs, where the file does not tell: {', '.join(FORMATS)}"
     )
 
 
@@ -114,6 +132,24 @@ def _add_audit(group: Any) -> None:
     group.add_argument("--batched", action="store_true", help="it takes many samples, along a first axis")
 
 
+def _add_resources(group: Any) -> None:
+    group.add_argument(
+        "--jobs", type=int, metavar="N", help="worker processes (default: one per core, up to 8)"
+    )
+    group.add_argument(
+        "--dask", metavar="ADDRESS", help="compute the reference on this Dask scheduler, or on a 'local' one"
+    )
+    cache = group.add_mutually_exclusive_group()
+    cache.add_argument(
+        "--cache",
+        type=Path,
+        metavar="DIR",
+        help="of reference values (default: $GAJAX_CACHE, or ~/.cache/gajax)",
+    )
+    cache.add_argument("--no-cache", action="store_true", help="neither read nor write reference values")
+    group.add_argument("--restart", action="store_true", help="do not resume an interrupted study")
+
+
 def _check(options: argparse.Namespace) -> None:
     """Before the run, so that a long one is not lost to a typing mistake."""
     if options.all and options.inputs:
@@ -125,17 +161,34 @@ def _check(options: argparse.Namespace) -> None:
     if options.impl is not None and options.batch_size is not None:
         raise UsageError("--batch-size is for gajax itself; leave it out, or leave out --impl")
     output, target = options.output, Path(os.path.realpath(options.output))
-    if target.exists() and not target.is_file():
-        raise UsageError(f"{output} is not a regular file; give --output a file name")
-    if not target.parent.is_dir() or not os.access(target.parent, os.W_OK):
-        raise UsageError(
-            f"cannot write {output}: its folder is missing or read-only; choose another --output"
-        )
+    try:
+        check_writable(output)
+    except OSError as error:
+        cause = error.strerror if os.path.isdir(target.parent) else "its folder is missing"
+        raise UsageError(f"cannot write {output}: {cause}; choose another --output") from None
     if options.inputs is not None and target == Path(os.path.realpath(options.inputs)):
         raise UsageError("--output would overwrite --inputs; choose another name")
 
 
+def _operation_list(width: int) -> str:
+    """By model. The derivatives and the other variants of an operation are suffixes after its name."""
+    models, modes = ("vga3d", "pga2d", "pga3d", "cga3d", "sta", "study"), ("jvp", "vjp", "domain")
+    groups: dict[str, list[str]] = {"Any algebra": [], **{model: [] for model in models}}
+    for name in (name for name in OPERATIONS if name.rpartition("-")[2] not in modes):
+        suffixes = ",".join(f"-{mode}" for mode in modes if f"{name}-{mode}" in OPERATIONS)
+        group = groups.get(name.partition("-")[0], groups["Any algebra"])
+        group.append(f"{name}[{suffixes}]" if suffixes else name)
+    wrap = partial(textwrap.fill, width=width, initial_indent="  ", subsequent_indent="  ")
+    parts = [f"{title}:\n{wrap('  '.join(names), break_on_hyphens=False)}" for title, names in groups.items()]
+    key = "The suffixes -jvp and -vjp score a derivative, as in exp-jvp. -domain checks ga.domain."
+    return "\n\n".join([*parts, key])
+
+
 def run(options: argparse.Namespace) -> bool:
+    width = shutil.get_terminal_size((110, 24)).columns
+    if options.list_ops:
+        print(_operation_list(width))
+        return True
     _check(options)
     jax.config.update("jax_enable_x64", True)
     request = {
@@ -144,6 +197,7 @@ def run(options: argparse.Namespace) -> bool:
         "samples": SWEEP_SAMPLES if options.all and options.samples is None else options.samples,
         **{name: getattr(options, name) for name in ("seed", "inputs", "label", "backend", "search")},
     }
+    request |= {name: value for name in ("format",) if (value := getattr(options, name)) is not None}
     algebras = options.algebras or (ALL_ALGEBRAS if options.all else None)
     operations = ["all"] if options.all and options.ops is None else split(options.ops)
     study = partial(verify.run, algebras, operations)
@@ -154,19 +208,81 @@ def run(options: argparse.Namespace) -> bool:
         request |= {name: getattr(options, name) for name in (*_OF_AN_AUDIT, "jit")}
         request["label"] = impl.name if options.label is None else options.label
         study = partial(verify.audit, impl.load(), operations or [], algebras)
-    checkpoint = _means.checkpoint(options, [options.impl, algebras, operations, request, options.jit])
+    checkpoint = _checkpoint(options, [options.impl, algebras, operations, request, options.jit])
     without_jit = jax.config.values["jax_disable_jit"] if options.jit is None else not options.jit
-    with jax.disable_jit(without_jit), _means.arguments(options) as means:
-        report = study(**request, **means, checkpoint=checkpoint, progress=not options.quiet)
+    with jax.disable_jit(without_jit), _resources(options) as resources:
+        report = study(**request, **resources, checkpoint=checkpoint, progress=not options.quiet)
     if options.impl:
         report.settings["function"]["source"] = options.impl
     try:
         report.save(options.output)
     finally:
-        print(printable(report.table(shutil.get_terminal_size((110, 24)).columns)))
+        print(printable(report.table(width)))
     remove(checkpoint)
     print(printable(f"The result is in {options.output}."))
     if not report.passed:
         again = ["gajax", "replay", str(options.output), *(["--impl", options.impl] if options.impl else [])]
         print(printable(f"To see its worst input: {shlex.join(again)}"))
     return report.passed
+
+
+def _checkpoint(options: argparse.Namespace, request: Any) -> Path:
+    """Beside the result, and named for the request, so that other studies leave it alone."""
+    tag = hashlib.sha256(repr([options.output.name, request]).encode()).hexdigest()[:8]
+    folder = beside(Path(os.path.realpath(options.output)), tag)
+    if options.restart:
+        remove(folder)
+    return folder
+
+
+@contextmanager
+def _resources(options: argparse.Namespace) -> Iterator[dict[str, Any]]:
+    """The arguments of `run` and `audit` that do not change the result."""
+    jobs = whole_number("jobs", default_jobs() if options.jobs is None else options.jobs, 1, MOST_JOBS)
+    resources = {"jobs": jobs, "cache": None if options.no_cache else options.cache or _default_cache()}
+    if options.dask is None:
+        yield resources
+        return
+    with _dask_client(options.dask, jobs) as client:
+        threads = sum(client.nthreads().values())
+        if not threads:
+            print("Waiting for the cluster to get a worker.", file=sys.stderr)
+        jobs = options.jobs or min(max(threads, jobs), MOST_JOBS)
+        yield resources | {"jobs": jobs, "executor": client.get_executor(pure=False)}
+
+
+def _default_cache() -> Path | None:
+    """A home that cannot be written to is no reason to refuse a run."""
+    if named := os.environ.get("GAJAX_CACHE"):
+        return Path(named)
+    try:
+        return usable_folder(
+            "cache", Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "gajax")
+        )
+    except (UsageError, RuntimeError):
+        return None
+
+
+@contextmanager
+def _dask_client(address: str, jobs: int) -> Iterator[Any]:
+    try:
+        import distributed
+    except ImportError:
+        raise UsageError("--dask needs the dask extra: in a clone, pip install '.[dask]'") from None
+    where: dict[str, Any] = {"address": address, "timeout": _CONNECT_SECONDS}
+    if address == "local":
+        # mpmath keeps one core busy per process, however many threads there are.
+        where = {"n_workers": jobs, "threads_per_worker": 1, "silence_logs": logging.ERROR}
+        where |= {"host": "127.0.0.1", "dashboard_address": None}
+    try:
+        client = distributed.Client(set_as_default=False, **where)
+    except (OSError, ValueError) as error:
+        raise UsageError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        try:
+            yield client
+        except (distributed.KilledWorker, CancelledError, ImportError) as error:
+            raise UsageError(
+                f"the Dask cluster failed ({type(error).__name__}: {error}); check that its workers run and "
+                "have gajax, and repeat the command to resume"
+            ) from None

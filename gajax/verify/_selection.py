@@ -3,10 +3,11 @@
 import difflib
 import fnmatch
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 import gajax_reference as ref
 
+T = TypeVar("T")
 CONFORMAL = ref.Algebra.conformal()
 _NAMED_SIGNATURES = (2,), (3,), (2, 0, 1), (3, 0, 1), (3, 1), (1, 3), (4,), (4, 1), (2, 2)
 NAMED_ALGEBRAS = (*(ref.Algebra(*signature) for signature in _NAMED_SIGNATURES), CONFORMAL)
@@ -84,3 +85,29 @@ def whole_number(what: str, value: object, low: int, high: int) -> int:
     if not isinstance(value, int) or not low <= value <= high:
         raise UsageError(f"{what} must be a whole number from {low} to {high}; got {value!r}")
     return value
+
+
+def select(
+    cells: Sequence[T],
+    algebras: Any = None,
+    operations: Iterable[str] | None = None,
+    regions: Iterable[str] | None = None,
+    dtypes: Iterable[str] | None = None,
+) -> list[T]:
+    """The cells with these names, of which there is at least one. None chooses all."""
+
+    def present(field: str) -> list[str]:
+        return list(dict.fromkeys(getattr(cell, field) for cell in cells))
+
+    if algebras is not None:
+        several = isinstance(algebras, Iterable) and not isinstance(algebras, str)
+        # An audit may have a group in the place of an algebra, such as SO(3).
+        labels = present("algebra")
+        given = algebras if several else [algebras]
+        algebras = [name if name in labels else label(as_algebra(name)) for name in given]
+    asked = {"algebra": algebras, "operation": operations, "region": regions, "dtype": dtypes}
+    wanted = {key: set(chosen(key, names, present(key))) for key, names in asked.items() if names is not None}
+    kept = [cell for cell in cells if all(getattr(cell, key) in names for key, names in wanted.items())]
+    if not kept:
+        raise UsageError("the results have no cell to show" + "; choose more of them" * bool(wanted))
+    return kept

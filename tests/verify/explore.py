@@ -20,7 +20,7 @@ from hypothesis.database import DirectoryBasedExampleDatabase
 from gajax.verify._inputs.regions import REGIONS
 from gajax.verify._operations import OPERATIONS
 from gajax.verify._results.known_misses import known_misses
-from gajax.verify._run.workers import default_jobs
+from gajax.verify._run.pipeline import default_jobs
 from gajax.verify._score import DTYPES
 from gajax.verify._scoring.evaluate import forget_compilations
 from gajax.verify._selection import ALL_ALGEBRAS, NAMED_ALGEBRAS, as_algebra, chosen, label

@@ -8,7 +8,7 @@ import pytest
 
 from gajax import verify
 from gajax.verify._operations import OPERATIONS
-from gajax.verify._run import codec, references, store
+from gajax.verify._run import references, store
 from gajax.verify._scoring.build import seeded_cases
 from gajax.verify._scoring.evaluate import score
 from gajax.verify._selection import as_algebra
@@ -44,9 +44,9 @@ def test_every_kind_of_case_is_stored_exactly():
         algebra = next(filter(operation.family.regions_in, ALGEBRAS))
         ((case,),) = seeded_cases([operation], algebra, "float32", samples=1, regions=["generic"]).values()
         case = type(case)(**vars(case) | {"origin": ""})
-        text = json.dumps(codec.encode(case))
-        again = codec.decode(json.loads(text))
-        assert json.dumps(codec.encode(again)) == text, operation.name
+        text = json.dumps(references.encode(case))
+        again = references.decode(json.loads(text))
+        assert json.dumps(references.encode(again)) == text, operation.name
         if not operation.sampler and not operation.mode and case.truth.exact:
             got = np.ones((len(case.truth.exact), 2**algebra.n), "float32")
             assert score(again, got).scores == score(case, got).scores, operation.name
@@ -98,7 +98,7 @@ def test_a_damaged_entry_is_computed_again(study, damage):
 @pytest.mark.parametrize("name", ["os.mkdir", "gajax.verify._truth.rotors.np", "builtins.eval"])
 def test_an_entry_can_name_no_other_function(name):
     with pytest.raises(KeyError):
-        codec.decode(["function", name])
+        references.decode(["function", name])
 
 
 def test_trimming_takes_the_oldest_entries_and_no_other_file(study):

@@ -8,8 +8,7 @@ import jax
 import pytest
 
 from gajax import verify
-from gajax.verify._run.backend import Backend
-from gajax.verify._run.plan import plan
+from gajax.verify._run.plan import Backend, plan
 
 SMALL = "verify --algebras 2 --ops exp --regions generic tiny --samples 2 --search 0 --jobs 1 --quiet"
 

@@ -10,8 +10,7 @@ import pytest
 import gajax as ga
 from gajax import verify
 from gajax.verify._operations import OPERATIONS
-from gajax.verify._run.backend import Backend
-from gajax.verify._run.plan import plan
+from gajax.verify._run.plan import Backend, plan
 from gajax.verify._selection import ALL_ALGEBRAS, as_algebra, label
 
 

@@ -99,7 +99,7 @@ def test_a_killed_study_resumes_to_the_same_result(gajax, mine, unbroken):
 def test_workers_end_with_a_killed_parent():
     script = """if True:
         import os
-        from gajax.verify._study.workers import _processes
+        from gajax.verify._run.pipeline import _processes
         with _processes(1) as pool:
             pool.submit(int).result()
             os.kill(os.getpid(), 9)

@@ -7,7 +7,7 @@ import pytest
 import gajax as ga
 from gajax import verify
 from gajax.geometry import cga3d, vga3d
-from gajax.verify._run.user_inputs import fitting
+from gajax.verify._run.user_inputs import read
 from gajax.verify._selection import UsageError, as_algebra
 
 PGA = ga.Algebra(3, 0, 1)
@@ -16,7 +16,7 @@ MOTORS = np.array(ga.exp(PGA.bivector(RANDOM.normal(size=(50, 6)) * np.logspace(
 
 
 def accepted(rows, algebra, names=None):
-    return fitting(names, as_algebra(algebra), rows.shape[-1], rows)
+    return read(rows, None, as_algebra(algebra), names, 1, 0, [])[1]
 
 
 def boosts(rapidities):
@@ -37,7 +37,7 @@ def test_a_pose_file_with_its_timestamps_is_refused(gajax):
 @pytest.mark.parametrize("shape", [(50, 4, 4), (50, 3, 3), (50, 3, 4), (5, 10, 3, 3)])
 def test_matrices_are_not_read_as_rows(shape):
     with pytest.raises(UsageError, match="look like matrices"):
-        verify.run("3", inputs=np.broadcast_to(np.eye(*shape[-2:]), shape))
+        verify.run("4", inputs=np.broadcast_to(np.eye(*shape[-2:]), shape))
 
 
 @pytest.mark.parametrize(

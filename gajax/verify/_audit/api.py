@@ -15,9 +15,8 @@ from typing import Any
 from .._replay import replay
 from .._replay.listing import listing
 from .._results.report import Report
-from .._run.backend import Backend
-from .._run.plan import plan
-from .._run.runner import Means, conduct
+from .._run.plan import Backend, plan
+from .._run.runner import Resources, execute
 from .._run.store import source_hash
 from .._score import DTYPES
 from .._selection import AUDIT_SEARCH, AUDIT_SECONDS, UsageError
@@ -75,7 +74,7 @@ def audit(
         label=name.rpartition(".")[2] if label is None else str(label), function=described
     )
     identity = checkpoint and [described, planned.settings["label"], _code_of(fn)]
-    return conduct(planned, user, Means(jobs, executor, cache, checkpoint, progress), identity)
+    return execute(planned, user, Resources(jobs, executor, cache, checkpoint, progress), identity)
 
 
 def assert_accurate(

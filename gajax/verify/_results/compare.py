@@ -85,7 +85,7 @@ class Comparison:
         same = f"{sum(pair.same_outputs for pair in pairs):,} of {len(pairs):,}"
         hashed = all(cell.output_hash or cell.error for pair in pairs for cell in pair)
         return (
-            *(name, report.label, environment["backend"], environment["versions"]["jax"]),
+            *(name, report.label, report.backend, environment["versions"]["jax"]),
             *(("no", "yes")[bool(environment[key])] if key in environment else "?" for key in ("fma", "jit")),
             *(f"{len(report.cells):,}", f"{len(report.misses):,}"),
             score_text(max(cell.score for cell in report.cells)),
@@ -95,7 +95,7 @@ class Comparison:
     def _notes(self, run: Run) -> Iterator[str]:
         for name, report, _ in (self.baseline, run):
             for dtype in report.settings.get("unsupported", ()):
-                yield f"{dtype} is unsupported on {report.environment['backend']}."
+                yield f"{dtype} is unsupported on {report.backend}."
             if alone := len(report.cells) - len(run.pairs):
                 yield f"{alone:,} cells are only in {name}, and are not compared."
         if any(self.baseline.report.settings[key] != run.report.settings[key] for key in ("seed", "samples")):
@@ -111,4 +111,4 @@ def _changes(run: Run, whole: bool) -> list[str]:
     lines = columns([pair.row() for pair in shown])
     if len(shown) < len(changed):
         lines.append(f"... and {len(changed) - len(shown):,} more; --all lists them.")
-    return [*lines, f"{len(run.pairs) - len(changed):,} of {len(run.pairs):,} cells score alike."]
+    return [*lines, f"{len(run.pairs) - len(changed):,} of {len(run.pairs):,} cells have similar scores."]

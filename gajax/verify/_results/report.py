@@ -37,6 +37,12 @@ class Report:
         return str(self.settings.get("label", "gajax"))
 
     @property
+    def backend(self) -> str:
+        """Where it ran, such as "cpu", or "emulated tpu-v5e" if the CPU imitated that device."""
+        emulated = self.environment.get("emulated")
+        return f"emulated {emulated}" if emulated else str(self.environment["backend"])
+
+    @property
     def misses(self) -> list[Cell]:
         """The cells above their bound, known ones included, worst first."""
         return sorted((cell for cell in self.cells if not cell.passed), key=lambda cell: -cell.score)
@@ -85,7 +91,8 @@ class Report:
             more = f", and {len(untested) - _MOST_NAMED:,} more" * (len(untested) > _MOST_NAMED)
             lines.append(f"Not tested, for want of a derivative: {', '.join(untested[:_MOST_NAMED])}{more}.")
         if inputs := self.settings.get("inputs"):
-            lines.append(f"These are {inputs['scored']:,} of the {inputs['rows']:,} rows of the inputs.")
+            how = f", read as {inputs['read_as']}" if "read_as" in inputs else ""
+            lines.append(f"These are {inputs['scored']:,} of the {inputs['rows']:,} rows of the inputs{how}.")
         if self.settings.get("sweep"):
             lines.append(
                 "Rotor constructions and interpolation ran in the named algebras; --ops runs them in any."
@@ -93,11 +100,12 @@ class Report:
         if calls := sorted({cell.worst["call"] for cell in self.cells if "call" in cell.worst}):
             lines.append(f"{self.label} was called {'; and '.join(calls)}.")
         for dtype in self.settings.get("unsupported", ()):
-            lines.append(f"{dtype} is unsupported on {self.environment['backend']}, and was not run.")
+            lines.append(f"{dtype} is unsupported on {self.backend}, and was not run.")
         if drift := max(cell.drift for cell in self.cells):
             lines.append(
                 f"Rotors drift by up to {drift:.2g}; where that is above eps, it is the unit of the score."
             )
+        lines += self.settings.get("notes", ())
         listed = sum(cell.known_cause is not None for cell in self.cells)
         known = "" if "function" in self.settings else f", {listed} of them known"
         cells = f"{len(self.cells) - len(untested):,} {'tested ' * bool(untested)}cells"
@@ -107,7 +115,7 @@ class Report:
             verdict = (
                 f"PASS: all {cells} are within their bounds" if self.passed else "FAIL: nothing was scored"
             )
-        where = f"{self.environment['backend']}, JAX {self.environment['versions']['jax']}"
+        where = f"{self.backend}, JAX {self.environment['versions']['jax']}"
         return "\n".join(
             [*lines, f"{verdict} ({where}, seed {self.settings['seed']}, {self.seconds:.0f} s)."]
         )

@@ -1,9 +1,15 @@
-"""From what a user asks for to independent tasks."""
+"""From what a user asks for to a device and independent tasks."""
 
 import math
+import os
+import platform
 from collections.abc import Iterable, Iterator, Mapping
+from importlib.metadata import version
 from itertools import product
 from typing import Any, NamedTuple
+
+import jax
+import numpy as np
 
 import gajax_reference as ref
 
@@ -16,7 +22,57 @@ from .._scoring.evaluate import Implementation
 from .._selection import UsageError
 from .._truth.record import Operation
 from . import user_inputs as user
-from .backend import Backend
+
+BACKENDS = ("cpu", "gpu", "tpu")
+_REMEDIES = {"cpu": "add cpu to JAX_PLATFORMS", "gpu": "install jax[cuda12]", "tpu": "install jax[tpu]"}
+
+
+class Backend(NamedTuple):
+    device: Any
+    # The device whose arithmetic the CPU imitates.
+    emulated: str | None = None
+
+    @classmethod
+    def named(cls, name: str | None, emulate: str | None = None) -> "Backend":
+        """Without a name, JAX's default. A named one is never replaced by another."""
+        if name is not None and name not in BACKENDS:
+            raise UsageError(f"unknown backend {name!r}; choose from {', '.join(BACKENDS)}")
+        default = jax.config.values["jax_default_device"]
+        if name is None and not isinstance(default, str | None):
+            return cls(default)
+        try:
+            return cls(jax.local_devices(backend=name or default)[0])
+        except RuntimeError as error:
+            remedy = f"{_REMEDIES[name]} on a machine that has one" if name else "check JAX_PLATFORMS"
+            reason = str(error).splitlines()[0]
+            raise UsageError(f"JAX finds no {name or 'default'} device; {remedy} ({reason})") from None
+
+    @property
+    def platform(self) -> str:
+        return str(self.device.platform)
+
+    def supports(self, dtype: str) -> bool:
+        """A TPU has no float64 hardware, and XLA's emulation is not IEEE 754."""
+        return not (self.platform == "tpu" and dtype == "float64")
+
+    def environment(self) -> dict[str, Any]:
+        versions = {name: version(name) for name in ("gajax", "jax", "jaxlib", "numpy", "mpmath")}
+        return {
+            "backend": self.platform,
+            "device": self.device.device_kind,
+            "machine": f"{platform.system()} {platform.machine()}",
+            "xla_flags": os.environ.get("XLA_FLAGS", ""),
+            "jit": not jax.config.values["jax_disable_jit"],
+            "fma": self._fuses(),
+            "versions": versions | {"python": platform.python_version()},
+        }
+
+    def _fuses(self) -> bool:
+        """Measured: the last bit of this square survives only in a fused multiply-add."""
+        x, rounded_square = (np.full(16, 1 + 2.0**-bits, "float32") for bits in (12, 11))
+        with jax.default_device(self.device):
+            return bool(np.asarray(jax.jit(lambda a, b: a * a - b)(x, rounded_square)).any())
+
 
 # A task takes this many samples of each region at a time, which is what bounds its memory. Every thinning
 # divides it, so that no draw is taken in two rounds.
@@ -120,6 +176,7 @@ def plan(
     inputs: Any,
     search: int = 0,
     seconds: float = math.inf,
+    format: str | None = None,
 ) -> Plan:
     """The arguments are those of `run`. `seconds` limits the search of each operation and dtype."""
     given = [algebras] if isinstance(algebras, str) or hasattr(algebras, "metric") else algebras
@@ -143,6 +200,8 @@ def plan(
     if dtypes != asked:
         settings["unsupported"] = [dtype for dtype in asked if dtype not in dtypes]
     if inputs is None:
+        if format is not None:
+            raise UsageError("a format describes your own inputs; give them with inputs= or --inputs")
         names = names or list(CORE)
         regions = selection.chosen("region", REGIONS if regions is None else regions, REGIONS)
         settings["sweep"] = spaces == list(selection.ALL_ALGEBRAS) and names == list(OPERATIONS)
@@ -155,10 +214,10 @@ def plan(
     else:
         if len(spaces) != 1 or regions is not None:
             raise UsageError("inputs need exactly one algebra, such as 3,0,1, and no regions")
-        rows, regions = user.read_rows(inputs, samples, seed, dtypes), [user.REGION]
-        names, count = user.fitting(names, spaces[0], rows.values.shape[1], inputs), len(rows.indices)
+        rows, names, read_as = user.read(inputs, format, spaces[0], names, samples, seed, dtypes)
+        regions, count = [user.REGION], len(rows.indices)
         tasks = [Task(spaces[0], dtype, tuple(names), (user.REGION,), count, seed, rows) for dtype in dtypes]
-        settings["inputs"] = {"rows": rows.total, "scored": count}
+        settings["inputs"] = {"rows": rows.total, "scored": count, "read_as": read_as}
     if not tasks:
         raise UsageError("none of these regions exists for these operations and algebras; choose others")
     settings |= {"algebras": list(map(selection.label, spaces)), "operations": names, "regions": regions}

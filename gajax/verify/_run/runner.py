@@ -23,11 +23,9 @@ from .._score import DTYPES
 from .._scoring.evaluate import BATCH, MOST_BATCH, Gajax, Implementation, require_dtype
 from .._selection import DEFAULT_SEARCH, UsageError, whole_number
 from . import references
-from .backend import Backend
-from .pipeline import Progress, Storage
-from .plan import Plan, plan
+from .pipeline import Progress, Storage, work_on
+from .plan import Backend, Plan, plan
 from .store import Store, source_hash, trim, usable_folder
-from .workers import work_on
 
 MOST_JOBS = 256
 # Read at import, as the reference's is.
@@ -36,7 +34,7 @@ _LIBRARY_SOURCE = source_hash(*sorted(Path(gajax.__file__).parent.rglob("*.py"))
 Folder = str | os.PathLike[str] | None
 
 
-class Means(NamedTuple):
+class Resources(NamedTuple):
     """How a study is carried out. None of it changes the result."""
 
     jobs: int
@@ -64,6 +62,7 @@ def run(
     progress: bool = False,
     search: int | None = None,
     batch_size: int | None = None,
+    format: str | None = None,
 ) -> Report:
     """Score gajax's operations, as `gajax verify` does.
 
@@ -76,7 +75,16 @@ def run(
     """
     search = DEFAULT_SEARCH if search is None else search
     planned = plan(
-        Backend.named(backend), algebras, operations, regions, dtypes, samples, seed, inputs, search
+        Backend.named(backend),
+        algebras,
+        operations,
+        regions,
+        dtypes,
+        samples,
+        seed,
+        inputs,
+        search,
+        format=format,
     )
     batch = whole_number("batch_size", BATCH if batch_size is None else batch_size, 1, MOST_BATCH)
     planned.settings["batch_size"] = batch
@@ -84,7 +92,7 @@ def run(
         require_dtype(dtype)
     if label is not None:
         planned.settings["label"] = str(label)
-    report = conduct(planned, Gajax(batch), Means(jobs, executor, cache, checkpoint, progress), batch)
+    report = execute(planned, Gajax(batch), Resources(jobs, executor, cache, checkpoint, progress), batch)
     return replace(report, cells=tuple(map(_with_known_cause, report.cells)))
 
 
@@ -93,26 +101,30 @@ def _with_known_cause(cell: Cell) -> Cell:
     return replace(cell, known_cause=miss.cause) if miss and not cell.passed else cell
 
 
-def conduct(planned: Plan, implementation: Implementation, means: Means, identity: Any = None) -> Report:
+def execute(
+    planned: Plan, implementation: Implementation, resources: Resources, identity: Any = None
+) -> Report:
     """`identity` tells a user's function from any other, so that a checkpoint is used only for its own."""
     began = time.monotonic()
     backend, tasks, settings = planned
-    jobs = whole_number("jobs", means.jobs, 1, MOST_JOBS)
-    if means.executor is not None and not isinstance(means.executor, Executor):
+    jobs = whole_number("jobs", resources.jobs, 1, MOST_JOBS)
+    if resources.executor is not None and not isinstance(resources.executor, Executor):
         raise UsageError(
             "executor must be a concurrent.futures.Executor, such as Dask's client.get_executor()"
         )
     environment = backend.environment()
     scope = json.dumps([_LIBRARY_SOURCE, references.SOURCE, environment, identity])
     storage = Storage(
-        None if means.cache is None else usable_folder("cache", means.cache),
-        None if means.checkpoint is None else Store(usable_folder("checkpoint", means.checkpoint), scope),
+        None if resources.cache is None else usable_folder("cache", resources.cache),
+        None
+        if resources.checkpoint is None
+        else Store(usable_folder("checkpoint", resources.checkpoint), scope),
     )
     starts = [Progress.resumed(task, storage.checkpoint) for task in tasks]
     on_cpu = backend.platform == "cpu"
-    steps = work_on(starts, implementation, storage, jobs=jobs, executor=means.executor, on_cpu=on_cpu)
+    steps = work_on(starts, implementation, storage, jobs=jobs, executor=resources.executor, on_cpu=on_cpu)
     with jax.default_device(backend.device), closing(steps):
-        cells = _collect(starts, steps, means.progress)
+        cells = _collect(starts, steps, resources.progress)
     if storage.cache:
         trim(storage.cache, references.CACHE_BYTES)
     return Report(cells, environment, settings, time.monotonic() - began)

@@ -1,28 +1,38 @@
-"""A user's own coefficients as cases."""
+"""A user's own coefficients or poses as cases."""
 
 import os
 import random
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from mpmath import mp
 
+import gajax as ga
 import gajax_reference as ref
 
+from ..._io import poses
 from .._inputs.exact_rotor import ExactRotor
 from .._inputs.samples import Sample, grades_of
 from .._operations import OPERATIONS
 from .._score import NON_NULL, PRECISION, block_ids, limits, norms, rounded
 from .._scoring.build import case_of_sample
-from .._selection import UsageError, label
+from .._selection import CONFORMAL, UsageError, as_algebra, label
 from .._truth.cases import Case, DerivativeTruth, DomainTruth, Residuals, Scorer, Standing, Truth
 from .._truth.common import log_residuals, sqrt_residuals
 from .._truth.record import Operation
 
 REGION = "inputs"
 _DEFAULT_OPERATIONS = ("normalize", "log", "sqrt", "exp", "inverse")
+_KINDS = ("bivector", "rotor", "multivector")
+_SPACE = ref.Algebra(3)
+# From a rotor of Cl(3) and a translation, in each algebra that has a place for a pose or for its rotation.
+_MOTORS: dict[ref.Algebra, Callable[[Any, Any], ref.Multivector]] = {
+    _SPACE: lambda rotor, _: rotor,
+    ref.Algebra(3, 0, 1): ref.geometry.pga3d.motor,
+    CONFORMAL: ref.geometry.cga3d.motor,
+}
 # The last two axes of rotation, homogeneous, Lorentz and covariance matrices, and of KITTI's poses.
 _MATRIX_SHAPES = {(3, 4), *((size, size) for size in range(2, 7))}
 # A score is in units of the drift, so well past this any answer would pass. A step of 0.01 in every
@@ -43,32 +53,38 @@ class Rows(NamedTuple):
     total: int
 
 
-def _as_array(source: Any) -> np.ndarray:
-    """Of shape (..., rows, coefficients). A file is mapped, not read, and can hold no pickle."""
-    array = _mapped(source) if isinstance(source, str | os.PathLike) else np.asarray(source)
-    if array.dtype.kind not in "fiu":
-        raise UsageError(f"the inputs must be real numbers; they have the dtype {array.dtype}")
-    if array.ndim == 0 or array.size == 0:
-        raise UsageError(
-            f"the inputs must have the shape (..., coefficients) and not be empty; got {array.shape}"
-        )
-    if array.shape[-1] > 32:
-        raise UsageError(f"the last axis of the inputs holds the coefficients, at most 32; got {array.shape}")
-    if array.ndim > 2 and array.shape[-2:] in _MATRIX_SHAPES:
-        raise UsageError(
-            f"inputs of shape {array.shape} look like matrices, and each row must hold the coefficients of "
-            "one multivector; convert matrices with from_matrix of gajax.geometry, or reshape coefficients "
-            f"to (-1, {array.shape[-1]})"
-        )
-    return array[None] if array.ndim == 1 else array
+def read(
+    source: Any,
+    format: str | None,
+    algebra: ref.Algebra,
+    names: Sequence[str] | None,
+    count: int,
+    seed: int,
+    dtypes: Sequence[str],
+) -> tuple[Rows, list[str], str]:
+    """A seeded sample of the rows as coefficients, the operations to run on it, and what it was read as.
 
+    The operations are those named, or else the main ones that fit. If one needs rotors, all rows must be.
+    """
 
-def read_rows(source: Any, count: int, seed: int, dtypes: Sequence[str]) -> Rows:
-    """A seeded sample of the rows of an array or a .npy file."""
-    array = _as_array(source)
-    total = array.size // array.shape[-1]
-    indices = sorted(random.Random(seed).sample(range(total), min(count, total)))
-    values = np.asarray(array[np.unravel_index(indices, array.shape[:-1])])
+    def sample(total: int) -> list[int]:
+        return sorted(random.Random(seed).sample(range(total), min(count, total)))
+
+    array = _coefficients(source, algebra) if format is None else None
+    if array is None:
+        if algebra not in _MOTORS:
+            raise UsageError(
+                f"the inputs are taken for poses, and gajax reads none in {label(algebra)}; choose the "
+                "algebra 3, 3,0,1 or cga3d, or give a .npy array of shape (rows, coefficients)"
+            )
+        table = _pose_table(source, format)
+        indices = sample(total := len(table.stamps))
+        values = _motor_rows(table, indices, algebra)
+        what = "rotations" if table.translations is None or algebra == _SPACE else "poses"
+        read_as = f"{what} ({table.format}) and normalized"
+    else:
+        indices = sample(total := array.size // array.shape[-1])
+        values, read_as = np.asarray(array[np.unravel_index(indices, array.shape[:-1])]), "coefficients"
     for dtype in dtypes:
         with np.errstate(over="ignore"):
             finite = np.isfinite(values.astype(dtype)).all(axis=1)
@@ -77,12 +93,82 @@ def read_rows(source: Any, count: int, seed: int, dtypes: Sequence[str]) -> Rows
             raise UsageError(
                 f"row {row} of the inputs is not finite in {dtype}; remove it or choose the dtypes"
             )
-    return Rows(indices, values.astype(np.float64), total)
+    names = _of_width(names, algebra, values.shape[1])
+    readers = [name for name in names if _kind_for(OPERATIONS[name], algebra, values.shape[1]) == "rotor"]
+    if readers and array is not None:
+        _require_rotors(array, algebra, readers[0])
+    return Rows(indices, values.astype(np.float64), total), names, read_as
 
 
-def _mapped(path: Any) -> np.ndarray:
+def read_poses(source: Any, format: str | None) -> tuple[np.ndarray, np.ndarray | None]:
+    """Unit quaternions (w, x, y, z), and translations if there are any, in float64."""
+    table = _pose_table(source, format)
+    return table.quaternions(), table.translations
+
+
+def _pose_table(source: Any, format: str | None) -> poses.PoseTable:
     try:
-        return np.lib.format.open_memmap(path, mode="r")
+        return poses.read(source, format)[0]
+    except OSError as error:
+        raise UsageError(f"cannot read {source}: {error.strerror or error}") from None
+    except ValueError as error:
+        raise UsageError(str(error)) from None
+
+
+def _motor_rows(table: poses.PoseTable, indices: list[int], algebra: ref.Algebra) -> np.ndarray:
+    """By the reference, so that the inputs owe nothing to the code under test."""
+    quaternions = table._replace(rotations=table.rotations[indices]).quaternions()
+    shifts = np.zeros((len(indices), 3)) if table.translations is None else table.translations[indices]
+    even, rows = [name for name in algebra.names if len(name) % 2], []
+    with mp.workprec(PRECISION):
+        for (w, *xyz), shift in zip(quaternions.tolist(), shifts.tolist(), strict=True):
+            motor = _MOTORS[algebra](ref.geometry.vga3d.from_quaternion(w, mp.matrix(xyz)), mp.matrix(shift))
+            rows.append([float(motor[name]) for name in even])
+    return np.array(rows)
+
+
+def _coefficients(source: Any, algebra: ref.Algebra) -> np.ndarray | None:
+    """Of shape (..., rows, coefficients); or None for what can only be poses. A file is mapped, not read."""
+    if isinstance(source, ga.Multivector):
+        if as_algebra(source.algebra) != algebra:
+            raise UsageError(
+                f"the inputs are of {label(as_algebra(source.algebra))}, not of {label(algebra)}"
+            )
+        kinds = (grades_of(kind, algebra.n) for kind in _KINDS)
+        grades = next(grades for grades in kinds if set(source.grades) <= set(grades))
+        source = np.asarray(source.dense())[..., [len(name) - 1 in grades for name in algebra.names]]
+        source = source.reshape(-1, source.shape[-1])
+    array = _mapped(source) if isinstance(source, str | os.PathLike) else np.asarray(source)
+    if array is None:
+        return None
+    if array.dtype.kind not in "fiu":
+        raise UsageError(f"the inputs must be real numbers; they have the dtype {array.dtype}")
+    if array.ndim == 0 or array.size == 0:
+        raise UsageError(
+            f"the inputs must have the shape (..., coefficients) and not be empty; got {array.shape}"
+        )
+    width = array.shape[-1]
+    if width > 32:
+        raise UsageError(f"the last axis of the inputs holds the coefficients, at most 32; got {array.shape}")
+    if array.ndim > 2 and array.shape[-2:] in _MATRIX_SHAPES:
+        if algebra in _MOTORS and array.shape[-2:] in poses.MATRIX_SHAPES.values():
+            return None
+        raise UsageError(
+            f"inputs of shape {array.shape} look like matrices, and gajax reads only those of rotations and "
+            f"poses, in the algebras 3, 3,0,1 and cga3d; reshape coefficients to (-1, {width})"
+        )
+    is_pose = algebra in _MOTORS and any(width in poses.widths(format) for format in poses.FORMATS)
+    if is_pose and width not in (_width(algebra, kind) for kind in _KINDS):
+        return None
+    return array[None] if array.ndim == 1 else array
+
+
+def _mapped(path: Any) -> np.ndarray | None:
+    """None for a text file. No pickle is loaded."""
+    try:
+        with open(path, "rb") as file:
+            is_array = file.read(len(np.lib.format.MAGIC_PREFIX)) == np.lib.format.MAGIC_PREFIX
+        return np.lib.format.open_memmap(path, mode="r") if is_array or str(path).endswith(".npy") else None
     except OSError as error:
         raise UsageError(f"cannot read {path}: {error.strerror or error}") from None
     # NumPy's header parser raises whatever the damage leads to.
@@ -102,27 +188,13 @@ def _kind_for(operation: Operation, algebra: ref.Algebra, width: int) -> str | N
     return next((kind for kind in kinds if _width(algebra, kind) == width), None)
 
 
-def fitting(names: Sequence[str] | None, algebra: ref.Algebra, width: int, source: Any = None) -> list[str]:
-    """The operations to run on rows of this width: those named, or else the main ones that fit.
-
-    If one of them reads the rows as rotors, every row of `source`, as `read_rows` takes it, must be one.
-    """
-    names = _of_width(names, algebra, width)
-    readers = [name for name in names if _kind_for(OPERATIONS[name], algebra, width) == "rotor"]
-    if readers and source is not None:
-        _require_rotors(_as_array(source), algebra, readers[0])
-    return names
-
-
 def _of_width(names: Sequence[str] | None, algebra: ref.Algebra, width: int) -> list[str]:
     if algebra.n == 1 and width == 1:
         raise UsageError(f"{label(algebra)} has no rotors; give all 2 coefficients of each element")
     if names is None:
         if found := [name for name in _DEFAULT_OPERATIONS if _kind_for(OPERATIONS[name], algebra, width)]:
             return found
-        widths = ", ".join(
-            f"{_width(algebra, kind)} ({kind})" for kind in ("bivector", "rotor", "multivector")
-        )
+        widths = ", ".join(f"{_width(algebra, kind)} ({kind})" for kind in _KINDS)
         raise UsageError(f"the last axis of the inputs is {width} long; {label(algebra)} takes {widths}")
     for operation in map(OPERATIONS.__getitem__, names):
         if len(operation.arguments) != 1:
@@ -154,6 +226,8 @@ def _require_rotors(array: np.ndarray, algebra: ref.Algebra, reader: str) -> Non
                 f"the {part} part of R * ~R is {mp.nstr((x * ~x)[blade], 4)} and not {wanted}, which is more "
                 f"than a drift of {MAX_DRIFT:.0%}; check that the columns are "
                 f"{' '.join(name for name in algebra.names if len(name) % 2)}, or normalize the rows"
+                + "; for poses, give format= (--format on the command line)"
+                * (algebra in _MOTORS)
             )
 
 

@@ -1,4 +1,4 @@
-"""What several subcommands need."""
+"""Options that several commands share, and how their values are read."""
 
 import argparse
 import importlib
@@ -10,9 +10,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from gajax.verify._selection import UsageError
-
-from ..verify._run.backend import BACKENDS
+from ..verify._run.plan import BACKENDS
+from ..verify._selection import UsageError
 
 
 def printable(text: str) -> str:
@@ -52,15 +51,15 @@ class Impl(NamedTuple):
     folder: Path
 
     @classmethod
-    def parse(cls, text: str) -> "Impl":
+    def parse(cls, text: str, option: str = "--impl") -> "Impl":
         module, _, name = text.rpartition(":")
         folder = Path()
         if module.endswith(".py"):
             if not Path(module).is_file():
-                raise UsageError(f"there is no file {module}; check --impl")
+                raise UsageError(f"there is no file {module}; check {option}")
             module, folder = Path(module).stem, Path(module).parent
         if not module or module.startswith(".") or not all(map(str.isidentifier, name.split("."))):
-            raise UsageError(f"write --impl as module:function or file.py:function; got {text!r}")
+            raise UsageError(f"write {option} as module:function or file.py:function; got {text!r}")
         return cls(module, name, folder)
 
     def load(self) -> Callable[..., Any]:
