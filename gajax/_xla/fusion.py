@@ -2,7 +2,7 @@
 
 XLA's CPU backend gives each square root and quotient a loop of its own, and recomputes in each the sums and
 products that lead to it. For a logarithm in five dimensions that is 170 loops and seconds of compiling. So
-`fused` keeps a kernel whole until it is lowered: to one loop on the CPU, and to the plain operations on other
+`fused` keeps a kernel whole until it is lowered: to one loop on the CPU, and to separate operations on other
 backends. Derivatives are again fused kernels.
 """
 
@@ -17,10 +17,10 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 from jax import Array
-from jax.extend.core import Primitive, jaxpr_as_fun
-from jax.interpreters import ad, batching, mlir
 
+from . import internals
 from .cpu_loops import Function, in_few_loops
+from .device_math import accurately, bind_on_device
 from .packing import batch_first, broadcast_together, in_one_row
 from .straight_line import NotStraight, Stage, count, flatten, transposed
 
@@ -37,6 +37,8 @@ class _Kernel:
 
     def __init__(self, name: str, function: Function, inputs: Sequence[Any], outputs: Sequence[Any]) -> None:
         self.name, self.function, self.inputs, self.outputs = name, function, list(inputs), list(outputs)
+        # Whether a step is in float64.
+        self.wide = False
         self._derived: dict[Any, _Kernel] = {}
         # For a forward derivative: the kernel that it is of, and the inputs that move.
         self._origin: tuple[_Kernel, tuple[bool, ...]] | None = None
@@ -62,7 +64,7 @@ class _Kernel:
 
     def precision(self) -> AbstractContextManager[Any]:
         """A kernel is lowered and transposed later than it was traced, when 64-bit mode may have ended."""
-        return jax.enable_x64(True) if jnp.float64 in self.inputs else nullcontext()
+        return jax.enable_x64(True) if self.wide or jnp.float64 in self.inputs else nullcontext()
 
     def _of_some(self, moving: Sequence[bool], arguments: Sequence[Any], *values: Array) -> list[Array]:
         given = iter(values)
@@ -107,15 +109,13 @@ class _Kernel:
         return kernel
 
 
-_fused_p = Primitive("gajax_fused")
-_fused_p.multiple_results = True
-
-
 def fused(function: Callable[..., Any], *arguments: Any, always: bool = False) -> Any:
     """`function(*arguments)`, for an elementwise function of pytrees of arrays that have one shape.
 
     A function that XLA fuses well by itself is left to it, unless `always` is set.
     """
+    if internals.plain:
+        return function(*arguments)
     leaves, structure = jax.tree.flatten(arguments)
     scalars = jax.tree.unflatten(structure, [jax.ShapeDtypeStruct((), x.dtype) for x in leaves])
     traced, results = jax.make_jaxpr(function, return_shape=True)(*scalars)
@@ -130,7 +130,7 @@ def fused(function: Callable[..., Any], *arguments: Any, always: bool = False) -
     kernel = _Kernel(
         name, jaxpr_as_fun(traced), *([x.dtype for x in side] for side in (leaves, steps.outputs))
     )
-    kernel.steps = steps
+    kernel.steps, kernel.wide = steps, any(step.dtype == jnp.float64 for step in steps.steps)
     return jax.tree.unflatten(jax.tree.structure(results), _call(kernel, leaves))
 
 
@@ -138,37 +138,48 @@ def _call(kernel: _Kernel, operands: Sequence[Array]) -> list[Array]:
     return _fused_p.bind(*broadcast_together(operands), kernel=kernel)
 
 
-def _plainly(*operands: Array, kernel: _Kernel) -> list[Array]:
+def _unfused(*operands: Array, kernel: _Kernel, device: bool = False) -> list[Array]:
     with kernel.precision():
-        function: Callable[..., Any] = kernel.steps.run if kernel.steps else lambda xs: kernel.function(*xs)
+        function: Callable[..., Any] = accurately(kernel.function) if device else kernel.function
+        if steps := kernel.steps:
+            function = lambda *xs: steps.run(xs, bind_on_device if device else None)  # noqa: E731
         for _ in operands[0].shape:
             function = jax.vmap(function)
-        return function(operands)
+        return function(*operands)
+
+
+def on_device(*operands: Array, kernel: _Kernel) -> list[Array]:
+    """The program that a GPU or TPU gets."""
+    return _unfused(*operands, kernel=kernel, device=True)
+
+
+def _eagerly(*operands: Array, kernel: _Kernel) -> list[Array]:
+    return _unfused(*operands, kernel=kernel, device=jax.default_backend() != "cpu")
 
 
 def _on_cpu(*operands: Array, kernel: _Kernel) -> list[Array]:
     with kernel.precision():
         # Each call of a loop has a cost per instruction of its body, which one element does not repay.
         if not kernel.steps or (operands[0].size == 1 and len(kernel.steps.steps) <= _LONG):
-            return _plainly(*operands, kernel=kernel)
+            return _unfused(*operands, kernel=kernel)
         return in_few_loops(kernel.steps, operands)
 
 
 def _jvp(operands: Sequence[Array], tangents: Sequence[Any], *, kernel: _Kernel) -> tuple[list, list]:
-    moving = tuple(type(tangent) is not ad.Zero for tangent in tangents)
+    moving = tuple(type(tangent) is not Zero for tangent in tangents)
     results = _call(kernel, operands)
     changes = iter(_call(kernel.forward(moving), [*operands, *compress(tangents, moving)]))
     return results, [
-        next(changes) if smooth else ad.Zero(jax.typeof(result).to_tangent_aval())
+        next(changes) if smooth else Zero(jax.typeof(result).to_tangent_aval())
         for result, smooth in zip(results, kernel.smooth, strict=True)
     ]
 
 
 def _transpose(cotangents: Sequence[Any], *operands: Any, kernel: _Kernel) -> list[Array | None]:
     """The kernel is linear in the unknown operands, so its transpose is its reverse derivative at 0."""
-    unknown = tuple(map(ad.is_undefined_primal, operands))
+    unknown = tuple(map(is_undefined_primal, operands))
     with kernel.precision():
-        given = [ad.instantiate_zeros(c) for c in compress(cotangents, kernel.smooth)]
+        given = [instantiate_zeros(c) for c in compress(cotangents, kernel.smooth)]
         values = [
             jnp.zeros_like(given[0], x.aval.dtype) if u else x for x, u in zip(operands, unknown, strict=True)
         ]
@@ -184,12 +195,27 @@ def _batched(operands: Sequence[Array], axes: Sequence[int | None], *, kernel: _
     return _call(kernel, batch_first(operands, axes)), [0] * len(kernel.outputs)
 
 
-_fused_p.def_impl(_plainly)
-_fused_p.def_abstract_eval(
-    lambda *operands, kernel: [operands[0].update(dtype=dtype, weak_type=False) for dtype in kernel.outputs]
-)
-ad.primitive_jvps[_fused_p] = _jvp
-ad.primitive_transposes[_fused_p] = _transpose
-batching.primitive_batchers[_fused_p] = _batched
-mlir.register_lowering(_fused_p, mlir.lower_fun(_plainly, multiple_results=True))
-mlir.register_lowering(_fused_p, in_one_row(_on_cpu), platform="cpu")
+with internals.or_plain():
+    from jax.extend.core import Primitive, jaxpr_as_fun
+    from jax.interpreters.ad import (
+        Zero,
+        instantiate_zeros,
+        is_undefined_primal,
+        primitive_jvps,
+        primitive_transposes,
+    )
+    from jax.interpreters.mlir import lower_fun, register_lowering
+
+    _fused_p = Primitive("gajax_fused")
+    _fused_p.multiple_results = True
+    _fused_p.def_impl(_eagerly)
+    _fused_p.def_abstract_eval(
+        lambda *operands, kernel: [
+            operands[0].update(dtype=dtype, weak_type=False) for dtype in kernel.outputs
+        ]
+    )
+    primitive_jvps[_fused_p] = _jvp
+    primitive_transposes[_fused_p] = _transpose
+    internals.define_batching(_fused_p, _batched)
+    register_lowering(_fused_p, lower_fun(on_device, multiple_results=True))
+    register_lowering(_fused_p, in_one_row(_on_cpu), platform="cpu")

@@ -1,7 +1,8 @@
-"""Between one array of shape (..., k) and k arrays of shape (...).
+"""How coefficients lie in memory: as one array of shape (..., k), or as k arrays of shape (...).
 
 `pack` and `unpack` are linear primitives, each the transpose of the other. On the CPU `pack` is made of
 selects: XLA then compiles the arithmetic before it as one loop, which it does not before a concatenation.
+`materialize` stores separate arrays by packing and unpacking them.
 """
 
 import math
@@ -12,10 +13,11 @@ from typing import Any, TypeVar
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
-from jax.experimental.xla_metadata import set_xla_metadata
-from jax.extend.core import Primitive
-from jax.interpreters import ad, batching, mlir
 from jax.sharding import PartitionSpec
+
+from . import internals
+
+T = TypeVar("T")
 
 # LLVM vectorizes a loop over rows only if a row has at most this many entries.
 WIDEST = 8
@@ -23,10 +25,6 @@ WIDEST = 8
 _LONG_BATCH = 16
 # Along a shorter axis, the elements that fill no vector take most of the time.
 _LONG_AXIS = 32
-
-_pack_p = Primitive("gajax_pack")
-_unpack_p = Primitive("gajax_unpack")
-_unpack_p.multiple_results = True
 
 
 def broadcast_together(arrays: Sequence[Array]) -> Sequence[Array]:
@@ -43,16 +41,18 @@ def broadcast_together(arrays: Sequence[Array]) -> Sequence[Array]:
 
 def pack(parts: Sequence[Array]) -> Array:
     """`jnp.stack(parts, axis=-1)`, for at least one part."""
-    return _pack_p.bind(*broadcast_together(parts))
+    return (_stack if internals.plain else _pack_p.bind)(*broadcast_together(parts))
 
 
 def unpack(packed: Array) -> list[Array]:
     """`jnp.unstack(packed, axis=-1)`."""
-    return _unpack_p.bind(packed) if packed.shape[-1] else []
+    return _unstack(packed) if internals.plain or not packed.shape[-1] else _unpack_p.bind(packed)
 
 
 def weaken(x: Array) -> Array:
     """`x` with the weak type of a Python number, which takes the dtype of whatever it meets."""
+    if not hasattr(lax, "convert_element_type_p"):
+        return x
     return lax.convert_element_type_p.bind(x, new_dtype=x.dtype, weak_type=True, sharding=None)
 
 
@@ -113,7 +113,7 @@ def in_one_row(function: Callable[..., Sequence[Array]], blade_axes: int = 0) ->
         axes = [size for size in batch if size != 1]
         short = is_long(batch) and isinstance(axes[-1], int) and axes[-1] < _LONG_AXIS
         chosen = partial(merged, batch=batch) if alone and short else function
-        return mlir.lower_fun(chosen, multiple_results=True)(context, *operands, **params)
+        return lower_fun(chosen, multiple_results=True)(context, *operands, **params)
 
     return lower
 
@@ -137,49 +137,24 @@ def _unpack_batched(operands: Sequence[Array], axes: Sequence[int]) -> tuple[lis
 
 
 def _pack_transposed(cotangent: Array, *parts: Any) -> list[Array | None]:
-    pairs = zip(parts, unpack(ad.instantiate_zeros(cotangent)), strict=True)
-    return [piece if ad.is_undefined_primal(part) else None for part, piece in pairs]
+    pairs = zip(parts, unpack(instantiate_zeros(cotangent)), strict=True)
+    return [piece if is_undefined_primal(part) else None for part, piece in pairs]
 
 
 def _unpack_transposed(cotangents: Sequence[Array], _: Any) -> list[Array]:
-    return [pack([ad.instantiate_zeros(cotangent) for cotangent in cotangents])]
-
-
-_pack_p.def_impl(_stack)
-_pack_p.def_abstract_eval(lambda *parts: with_shape(parts[0], (*parts[0].shape, len(parts))))
-ad.deflinear2(_pack_p, _pack_transposed)
-batching.primitive_batchers[_pack_p] = lambda parts, axes: (pack(batch_first(parts, axes)), 0)
-mlir.register_lowering(_pack_p, mlir.lower_fun(_stack, multiple_results=False))
-mlir.register_lowering(_pack_p, in_one_row(lambda *parts: [stack_by_select(*parts)]), platform="cpu")
-
-_unpack_p.def_impl(_unstack)
-_unpack_p.def_abstract_eval(lambda packed: [with_shape(packed, packed.shape[:-1])] * packed.shape[-1])
-ad.deflinear2(_unpack_p, _unpack_transposed)
-batching.primitive_batchers[_unpack_p] = _unpack_batched
-mlir.register_lowering(_unpack_p, mlir.lower_fun(_unstack, multiple_results=True))
-mlir.register_lowering(_unpack_p, in_one_row(unstack_stored, blade_axes=1), platform="cpu")
-
-
-# `materialize` is an identity that makes XLA's CPU backend store its operands, and not compute them again.
-#
-# XLA copies cheap arithmetic into every loop that uses it, however long the chain. And it refuses to compile
-# one loop in which a value reaches more than 15 results: each such value then gets a loop of its own.
-
-
-T = TypeVar("T")
-
-_materialize_p = Primitive("gajax_materialize")
-_materialize_p.multiple_results = True
+    return [pack([instantiate_zeros(cotangent) for cotangent in cotangents])]
 
 
 def materialize(value: T, *, always: bool = True) -> T:
-    """A pytree, stored. If not `always`, only under a derivative, where each value has a second use."""
+    """A pytree that XLA's CPU backend must store. If not `always`, only when it is differentiated.
+
+    XLA copies cheap arithmetic into every loop that uses it, however long the chain. And it refuses a loop
+    in which a value reaches more than 15 results: each such value then gets a loop of its own.
+    """
     parts, structure = jax.tree.flatten(value)
-    return (
-        jax.tree.unflatten(structure, _materialize_p.bind(*broadcast_together(parts), always=always))
-        if parts
-        else value
-    )
+    if internals.plain or not parts:
+        return value
+    return jax.tree.unflatten(structure, _materialize_p.bind(*broadcast_together(parts), always=always))
 
 
 def _unchanged(*parts: Any, always: bool) -> Sequence[Any]:
@@ -194,26 +169,56 @@ def _materialized(*parts: Array, always: bool) -> Sequence[Array]:
 
 
 def _materialize_nonzero(values: Sequence[Any]) -> list[Any]:
-    stored = iter(materialize([x for x in values if type(x) is not ad.Zero]))
-    return [x if type(x) is ad.Zero else next(stored) for x in values]
+    stored = iter(materialize([x for x in values if type(x) is not Zero]))
+    return [x if type(x) is Zero else next(stored) for x in values]
 
 
 def _transposed(cotangents: Sequence[Any], *parts: Any, always: bool) -> list[Any]:
     pairs = zip(parts, _materialize_nonzero(cotangents), strict=True)
-    return [cotangent if ad.is_undefined_primal(part) else None for part, cotangent in pairs]
+    return [cotangent if is_undefined_primal(part) else None for part, cotangent in pairs]
 
 
 def _batched(parts: Sequence[Array], axes: Sequence[int | None], *, always: bool) -> tuple[list, list]:
     return materialize(batch_first(parts, axes), always=always), [0] * len(parts)
 
 
-_materialize_p.def_impl(_unchanged)
-_materialize_p.def_abstract_eval(_unchanged)
-ad.primitive_jvps[_materialize_p] = lambda parts, tangents, always: (
-    materialize(list(parts)),
-    _materialize_nonzero(tangents),
-)
-ad.primitive_transposes[_materialize_p] = _transposed
-batching.primitive_batchers[_materialize_p] = _batched
-mlir.register_lowering(_materialize_p, mlir.lower_fun(_unchanged, multiple_results=True))
-mlir.register_lowering(_materialize_p, in_one_row(_materialized), platform="cpu")
+with internals.or_plain():
+    from jax.experimental.xla_metadata import set_xla_metadata
+    from jax.extend.core import Primitive
+    from jax.interpreters.ad import (
+        Zero,
+        deflinear2,
+        instantiate_zeros,
+        is_undefined_primal,
+        primitive_jvps,
+        primitive_transposes,
+    )
+    from jax.interpreters.mlir import lower_fun, register_lowering
+
+    _pack_p, _unpack_p, _materialize_p = (Primitive(f"gajax_{x}") for x in ("pack", "unpack", "materialize"))
+    _unpack_p.multiple_results = _materialize_p.multiple_results = True
+
+    _pack_p.def_impl(_stack)
+    _pack_p.def_abstract_eval(lambda *parts: with_shape(parts[0], (*parts[0].shape, len(parts))))
+    deflinear2(_pack_p, _pack_transposed)
+    internals.define_batching(_pack_p, lambda parts, axes: (pack(batch_first(parts, axes)), 0))
+    register_lowering(_pack_p, lower_fun(_stack, multiple_results=False))
+    register_lowering(_pack_p, in_one_row(lambda *parts: [stack_by_select(*parts)]), platform="cpu")
+
+    _unpack_p.def_impl(_unstack)
+    _unpack_p.def_abstract_eval(lambda packed: [with_shape(packed, packed.shape[:-1])] * packed.shape[-1])
+    deflinear2(_unpack_p, _unpack_transposed)
+    internals.define_batching(_unpack_p, _unpack_batched)
+    register_lowering(_unpack_p, lower_fun(_unstack, multiple_results=True))
+    register_lowering(_unpack_p, in_one_row(unstack_stored, blade_axes=1), platform="cpu")
+
+    _materialize_p.def_impl(_unchanged)
+    _materialize_p.def_abstract_eval(_unchanged)
+    primitive_jvps[_materialize_p] = lambda parts, tangents, always: (
+        materialize(list(parts)),
+        _materialize_nonzero(tangents),
+    )
+    primitive_transposes[_materialize_p] = _transposed
+    internals.define_batching(_materialize_p, _batched)
+    register_lowering(_materialize_p, lower_fun(_unchanged, multiple_results=True))
+    register_lowering(_materialize_p, in_one_row(_materialized), platform="cpu")

@@ -1,15 +1,21 @@
-"""A traced function of scalars as a flat list of steps, and that list cut into stages."""
+"""A traced function of scalars as a flat list of steps: that list cut into stages, and its transpose."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from jax import Array, lax
-from jax.extend.core import Literal, Primitive
+
+from .device_math import ORIGINALS
+from .internals import body_of, or_plain
+
+with or_plain():
+    from jax.extend.core import Literal, Primitive
+    from jax.lax import add_p, neg_p, sub_p
 
 _CALLS = {"jit": "jaxpr", "pjit": "jaxpr", "closed_call": "call_jaxpr", "custom_jvp_call": "call_jaxpr"}
 # In instructions: a value that enters or leaves a loop takes two parameters and two selections. One that
@@ -38,12 +44,13 @@ class Stage(NamedTuple):
     steps: list[Value]
     outputs: list[Value]
 
-    def run(self, arguments: Sequence[Array]) -> list[Array]:
+    def run(self, arguments: Sequence[Array], bind: Callable[..., Array] | None = None) -> list[Array]:
+        """`bind(primitive, *operands, **params)` takes the place of each primitive's own."""
+        bind = bind or Primitive.bind
         known: dict[Value, Any] = dict(zip(self.inputs, arguments, strict=True))
         for step in self.steps:
-            assert step.primitive is not None
-            known[step] = step.primitive.bind(
-                *(known.get(x, x.constant) for x in step.operands), **step.params
+            known[step] = bind(
+                step.primitive, *(known.get(x, x.constant) for x in step.operands), **step.params
             )
         return [lax.convert_element_type(known.get(x, x.constant), x.dtype) for x in self.outputs]
 
@@ -66,7 +73,7 @@ def flatten(traced: Any) -> Stage:
         return values.setdefault(key, Value(aval.dtype, primitive, operands, params))
 
     def inline(closed: Any, arguments: Sequence[Value]) -> list[Value]:
-        jaxpr = closed.jaxpr
+        jaxpr = body_of(closed)
         if any(variable.aval.shape for variable in jaxpr.constvars):
             raise NotStraight
         known = {v: constant(c, v.aval) for v, c in zip(jaxpr.constvars, closed.consts, strict=True)}
@@ -76,7 +83,8 @@ def flatten(traced: Any) -> Stage:
             return constant(atom.val, atom.aval) if isinstance(atom, Literal) else known[atom]
 
         for equation in jaxpr.eqns:
-            primitive, operands = equation.primitive, tuple(map(read, equation.invars))
+            primitive = ORIGINALS.get(equation.primitive, equation.primitive)
+            operands = tuple(map(read, equation.invars))
             if primitive.name in _CALLS:
                 results = inline(equation.params[_CALLS[primitive.name]], operands)
             elif primitive.multiple_results or equation.outvars[0].aval.shape:
@@ -86,7 +94,7 @@ def flatten(traced: Any) -> Stage:
             known.update(zip(equation.outvars, results, strict=True))
         return [read(atom) for atom in jaxpr.outvars]
 
-    inputs = [Value(variable.aval.dtype) for variable in traced.jaxpr.invars]
+    inputs = [Value(variable.aval.dtype) for variable in body_of(traced).invars]
     outputs = inline(traced, inputs)
     return pruned(inputs, list(values.values()), outputs)
 
@@ -146,17 +154,15 @@ def count(steps: Iterable[Value], names: Iterable[str]) -> int:
     return sum(step.primitive is not None and step.primitive.name in wanted for step in steps)
 
 
-# The reverse derivative of a list of steps, from its forward derivative.
-#
-# JAX would do the same, but on thousands of scalars its partial evaluation takes longer than compiling them.
-
-
-# A value, and whether it is still to be negated. Signs are settled where values are added.
+# A value, and whether it is still to be negated. The sign is applied where values are added.
 Signed = tuple[Value, bool]
 
 
 def transposed(forward: Stage, count: int) -> Stage:
-    """`forward` is linear in its last `count` inputs. The result takes cotangents in their place."""
+    """`forward` is linear in its last `count` inputs. The result takes cotangents in their place.
+
+    JAX would do the same, but on thousands of scalars it takes longer for that than for compiling them.
+    """
     fixed, tangents = forward.inputs[:-count], forward.inputs[-count:]
     linear = set(tangents)
     for step in forward.steps:
@@ -170,7 +176,7 @@ def transposed(forward: Stage, count: int) -> Stage:
         if step in reverse.sums:
             for operand, share in reverse.shares(step):
                 reverse.accumulate(operand, share)
-    outputs = [reverse.settled(tangent) for tangent in tangents]
+    outputs = [reverse.cotangent(tangent) for tangent in tangents]
     return pruned([*fixed, *cotangents], reverse.steps, outputs)
 
 
@@ -190,11 +196,11 @@ class _Reverse:
             self.sums[value] = share
             return
         (first, negative), (second, other) = sorted((self.sums[value], share), key=lambda term: term[1])
-        self.sums[value] = self.emit(lax.add_p if negative == other else lax.sub_p, (first, second)), negative
+        self.sums[value] = self.emit(add_p if negative == other else sub_p, (first, second)), negative
 
-    def settled(self, value: Value) -> Value:
+    def cotangent(self, value: Value) -> Value:
         total, negative = self.sums.get(value, (_zero(value), False))
-        return self.emit(lax.neg_p, (total,)) if negative else total
+        return self.emit(neg_p, (total,)) if negative else total
 
     def shares(self, step: Value) -> Iterator[tuple[Value, Signed]]:
         """What the cotangent of a linear step gives to each of its operands."""

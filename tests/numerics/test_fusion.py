@@ -90,6 +90,6 @@ def test_the_logarithm_in_five_dimensions_is_one_loop_and_one_packing():
 def test_other_backends_get_plain_operations_in_float32(platform):
     R = ga.Algebra(3, 0, 1).identity((64,), dtype="float32")
     text = jax.export.export(jax.jit(ga.log), platforms=[platform])(R).mlir_module()
-    assert "stablehlo.sqrt" in text
+    assert "stablehlo.rsqrt" in text
     assert "stablehlo.reduce" not in text
     assert "f64" not in text
