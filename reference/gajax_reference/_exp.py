@@ -17,15 +17,20 @@ def exp(x: Multivector) -> Multivector:
 def _scaled_series(x: Multivector) -> Multivector:
     if not x:
         return x + 1
-    # Halving √bits times balances the number of terms against the number of squarings.
-    halvings = max(0, int(top(x)) + math.isqrt(mp.prec) * 2 // 3)
+    # Halving about √bits times balances the number of terms against the number of squarings.
+    halvings = max(0, int(top(x)) + math.isqrt(mp.prec) // 3)
     bits = mp.prec + halvings
     small = x.ldexp(-halvings).rounded(bits)
-    total, term, k = small + 1, small, 1
+    # The series is summed in powers of x², which for a bivector has few blades.
+    square = small * small
+    even = odd = square * 0 + 1
+    square = square.grade(*(k for k in square.grades if square.grade(k))).rounded(bits)
+    term, k = x.algebra.scalar(1), 0
     while term:
-        k += 1
-        term = _divide(term * small, k, bits)
-        total = total + term
+        k += 2
+        term = _divide(term * square, k * (k - 1), bits)
+        even, odd = even + term, odd + _divide(term, k + 1, bits)
+    total = even + small * odd
     for _ in range(halvings):
         total = total.rounded(bits)
         total = total * total
