@@ -38,42 +38,152 @@ def _branch(branch: int) -> int:
 
 
 def conjugate(x: Multivector) -> Multivector:
-    """a - Q, for x = a + Q."""
+    """The conjugate a - Q of a Study number a + Q.
+
+    Args:
+        x: A Study number a + Q, or a batch of any shape.
+
+    Returns:
+        A Study number of the same shape.
+
+    Example:
+        >>> import gajax as ga
+        >>> e = ga.Algebra(3).blades
+        >>> print(ga.study.conjugate(5 + 4 * e.e1))
+        5 - 4 e1
+    """
     return call(in_any_basis(study.conjugate), _study_number(x, "conjugate"))
 
 
 def norm(x: Multivector) -> Array:
-    """√(a² - Q²), and NaN where that is not real."""
+    """The norm √(a² - Q²) of a Study number a + Q.
+
+    Args:
+        x: A Study number a + Q, or a batch of any shape.
+
+    Returns:
+        An array with the shape of the batch. It is NaN where Q² is greater than a².
+
+    Example:
+        >>> import gajax as ga
+        >>> e = ga.Algebra(3).blades
+        >>> print(f"{ga.study.norm(5 + 4 * e.e1):.2f}")
+        3.00
+    """
     return call_fallible(in_any_basis(study.norm), _study_number(x, "norm"))
 
 
 def inverse(x: Multivector) -> Multivector:
-    """(a - Q) / (a² - Q²)."""
+    """The inverse (a - Q) / (a² - Q²) of a Study number a + Q.
+
+    Args:
+        x: A Study number a + Q, or a batch of any shape.
+
+    Returns:
+        A Study number of the same shape. It is NaN where a² equals Q².
+
+    Example:
+        >>> import gajax as ga
+        >>> e = ga.Algebra(3).blades
+        >>> print(f"{ga.study.inverse(5 + 4 * e.e1):.3f}")
+        0.556 - 0.444 e1
+    """
     return call_fallible(in_any_basis(study.inverse), _study_number(x, "inverse"))
 
 
 def sqrt(x: Multivector, branch: int = 1) -> Multivector:
-    """The root c + Q/(2c), with c = √((a ± norm(x))/2). `branch` is that sign; +1 is the principal root."""
+    """The square root c + Q / (2c) of a Study number a + Q, where c² = (a ± norm(x)) / 2.
+
+    Args:
+        x: A Study number a + Q, or a batch of any shape.
+        branch: That sign, +1 or -1. The principal root has +1.
+
+    Returns:
+        A Study number of the same shape. It is NaN where this branch has no real root.
+
+    Example:
+        >>> import gajax as ga
+        >>> e = ga.Algebra(3).blades
+        >>> x = 5 + 4 * e.e1
+        >>> print(f"{ga.study.sqrt(x):.1f}, {ga.study.sqrt(x, -1):.1f}")
+        2.0 + 1.0 e1, 1.0 + 2.0 e1
+    """
     return call_fallible(in_any_basis(study.sqrt), _study_number(x, "sqrt"), branch=_branch(branch))
 
 
 def inverse_sqrt(x: Multivector, branch: int = 1) -> Multivector:
-    """The inverse of `sqrt(x, branch)`."""
+    """The inverse of `sqrt(x, branch)`.
+
+    Args:
+        x: A Study number a + Q, or a batch of any shape.
+        branch: +1 for the principal root, or -1 for the other.
+
+    Returns:
+        A Study number of the same shape. It is NaN where there is no such root, or where x has no inverse.
+
+    Example:
+        >>> import gajax as ga
+        >>> e = ga.Algebra(3).blades
+        >>> print(f"{ga.study.inverse_sqrt(5 + 4 * e.e1):.3f}")
+        0.667 - 0.333 e1
+    """
     return call_fallible(
         in_any_basis(study.inverse_sqrt), _study_number(x, "inverse_sqrt"), branch=_branch(branch)
     )
 
 
 def power(x: Multivector, t: Real) -> Multivector:
-    """The principal power exp(t log x)."""
+    """The principal real power exp(t log x) of a Study number.
+
+    Args:
+        x: A Study number a + Q, or a batch of any shape.
+        t: The exponent: a number, or an array that broadcasts against the batch.
+
+    Returns:
+        A Study number with the broadcast shape. It is NaN where `log` is, except that a positive power also
+        takes an x with a² = Q².
+
+    Example:
+        >>> import gajax as ga
+        >>> e = ga.Algebra(3).blades
+        >>> print(f"{ga.study.power(5 + 4 * e.e1, 1.5):.2f}")
+        14.00 + 13.00 e1
+    """
     return call_fallible(in_any_basis(study.power), _study_number(x, "power"), real(t))
 
 
 def exp(x: Multivector) -> Multivector:
-    """The exponential, which is a Study number again."""
+    """The exponential of a Study number.
+
+    Args:
+        x: A Study number a + Q, or a batch of any shape.
+
+    Returns:
+        A Study number of the same shape.
+
+    Example:
+        >>> import gajax as ga
+        >>> e = ga.Algebra(3).blades
+        >>> print(f"{ga.study.exp(0 + e.e1):.3f}")
+        1.543 + 1.175 e1
+    """
     return call(in_any_basis(study.exp), _study_number(x, "exp"))
 
 
 def log(x: Multivector) -> Multivector:
-    """The principal logarithm among the Study numbers, and NaN where there is none."""
+    """The principal logarithm among the Study numbers.
+
+    Args:
+        x: A Study number a + Q, or a batch of any shape.
+
+    Returns:
+        A Study number of the same shape. It is NaN where none is a logarithm of x, as where Q² is greater
+        than a².
+
+    Example:
+        >>> import gajax as ga
+        >>> e = ga.Algebra(3).blades
+        >>> print(f"{ga.study.log(5 + 4 * e.e1):.3f}")
+        1.099 + 1.099 e1
+    """
     return call_fallible(in_any_basis(study.log), _study_number(x, "log"))

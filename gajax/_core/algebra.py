@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
 import jax.numpy as jnp
+import numpy as np
 from jax.typing import DTypeLike
 
 from .._algebra.layout import Layout, describe, layout_of, name_of, parse_blade, standard_metric
@@ -25,11 +27,27 @@ def _check_dimension(n: int) -> None:
 
 
 class Algebra:
-    """The geometric algebra with p, q and r basis vectors that square to +1, -1 and 0.
+    """A geometric algebra, given by how many of its basis vectors square to +1, -1 and 0.
 
+    `Algebra(3)` is ordinary space, `Algebra(3, 0, 1)` holds rigid motions, and `Algebra(1, 3)` is spacetime.
     A single null vector comes first and is named e0. Otherwise the order is +1, -1, 0, from e1 on.
-    The constructors take arrays of shape (..., k), with blades by grade and then lexicographically.
-    Their `dtype` is float32 or float64; without it the array's own decides.
+
+    Its methods make multivectors from arrays whose last axis runs over the blades. Those are ordered by
+    grade, and then by their indices: e12, e13, e23.
+
+    Args:
+        p: The number of basis vectors that square to +1.
+        q: The number that square to -1.
+        r: The number that square to 0.
+
+    Raises:
+        ValueError: Unless there are 1 to 5 basis vectors in all.
+
+    Example:
+        >>> import gajax as ga
+        >>> space = ga.Algebra(3)
+        >>> print(space.vector([1, 2, 0]) * space.vector([3, 1, 0]))
+        5 - 5 e12
     """
 
     __slots__ = ("_signature",)
@@ -50,9 +68,30 @@ class Algebra:
         self._signature = Signature(standard_metric(p, q, r))
 
     @staticmethod
-    def from_metric(metric: Iterable[int]) -> Algebra:
-        """The algebra whose basis vectors have these squares, in this order."""
-        squares = tuple(metric)
+    def from_metric(metric: Iterable[Any]) -> Algebra:
+        """The algebra whose basis vectors have these squares, in this order.
+
+        Args:
+            metric: One to five numbers out of +1, -1 and 0, or the diagonal matrix of them.
+
+        Returns:
+            The algebra.
+
+        Example:
+            >>> import gajax as ga
+            >>> spacetime = ga.Algebra.from_metric([-1, 1, 1, 1])
+            >>> print(spacetime.blades.e1 ** 2)
+            -1
+        """
+        squares: tuple[Any, ...] = tuple(metric)
+        if any(np.ndim(square) for square in squares):
+            matrix = np.asarray(squares)
+            if matrix.ndim != 2 or not np.array_equal(matrix, np.diag(np.diag(matrix))):
+                raise ValueError(
+                    "a metric matrix must be diagonal, since gajax's formulas rest on basis vectors at right "
+                    "angles; change to a basis of its eigenvectors, or use cga3d.algebra for the null basis"
+                )
+            squares = tuple(np.diag(matrix).tolist())
         if any(square not in (1, -1, 0) for square in squares):
             raise ValueError(f"a metric is a sequence of +1, -1 and 0, but got {squares}")
         _check_dimension(len(squares))
@@ -89,27 +128,111 @@ class Algebra:
         return Blades(self)
 
     def scalar(self, value: Real, *, dtype: DTypeLike | None = None) -> Multivector:
-        """From an array of shape (...), with no blade axis."""
+        """Makes scalars.
+
+        Args:
+            value: A number, or an array of shape (...) with no axis for the blades.
+            dtype: float32 or float64. By default that of the coefficients.
+
+        Returns:
+            A multivector with the batch shape (...).
+
+        Example:
+            >>> import gajax as ga
+            >>> ga.Algebra(3).scalar([1.0, 2.0]).shape
+            (2,)
+        """
         return self.multivector(e=value, dtype=dtype)
 
     def vector(self, coeffs: Real | Multivector, *, dtype: DTypeLike | None = None) -> Multivector:
-        """From shape (..., n); or a multivector of grade 1, widened to store every such blade."""
+        """Makes vectors from an array of coefficients.
+
+        Args:
+            coeffs: An array of shape (..., n). It may also be a multivector of that kind, which then gets
+                zeros for the blades that it does not store.
+            dtype: float32 or float64. By default that of the coefficients.
+
+        Returns:
+            A multivector with the batch shape (...).
+
+        Example:
+            >>> import gajax as ga
+            >>> print(ga.Algebra(3).vector([1, 2, 3]))
+            1 e1 + 2 e2 + 3 e3
+        """
         return self.multivector(coeffs, grades=(1,), dtype=dtype)
 
     def bivector(self, coeffs: Real | Multivector, *, dtype: DTypeLike | None = None) -> Multivector:
-        """From shape (..., n(n - 1)/2); or a multivector of grade 2, widened to store every such blade."""
+        """Makes bivectors from an array of coefficients.
+
+        Args:
+            coeffs: An array of shape (..., n (n - 1) / 2). It may also be a multivector of that kind, which
+                then gets zeros for the blades that it does not store.
+            dtype: float32 or float64. By default that of the coefficients.
+
+        Returns:
+            A multivector with the batch shape (...).
+
+        Example:
+            >>> import gajax as ga
+            >>> print(ga.Algebra(3).bivector([1, 2, 3]))
+            1 e12 + 2 e13 + 3 e23
+        """
         return self.multivector(coeffs, grades=(2,), dtype=dtype)
 
     def even(self, coeffs: Real | Multivector, *, dtype: DTypeLike | None = None) -> Multivector:
-        """From shape (..., 2**(n - 1)); or an even multivector, widened to store every even blade."""
+        """Makes multivectors of the grades 0, 2 and 4, such as rotors, from an array of coefficients.
+
+        Args:
+            coeffs: An array of shape (..., 2 ** (n - 1)). It may also be a multivector of that kind, which
+                then gets zeros for the blades that it does not store.
+            dtype: float32 or float64. By default that of the coefficients.
+
+        Returns:
+            A multivector with the batch shape (...).
+
+        Example:
+            >>> import gajax as ga
+            >>> print(ga.Algebra(3).even([1, 2, 3, 4]))
+            1 + 2 e12 + 3 e13 + 4 e23
+        """
         return self.multivector(coeffs, grades=(0, 2, 4), dtype=dtype)
 
     def odd(self, coeffs: Real | Multivector, *, dtype: DTypeLike | None = None) -> Multivector:
-        """From shape (..., 2**(n - 1)); or an odd multivector, widened to store every odd blade."""
+        """Makes multivectors of the grades 1, 3 and 5 from an array of coefficients.
+
+        Args:
+            coeffs: An array of shape (..., 2 ** (n - 1)). It may also be a multivector of that kind, which
+                then gets zeros for the blades that it does not store.
+            dtype: float32 or float64. By default that of the coefficients.
+
+        Returns:
+            A multivector with the batch shape (...).
+
+        Example:
+            >>> import gajax as ga
+            >>> print(ga.Algebra(3).odd([1, 2, 3, 4]))
+            1 e1 + 2 e2 + 3 e3 + 4 e123
+        """
         return self.multivector(coeffs, grades=(1, 3, 5), dtype=dtype)
 
     def identity(self, shape: int | tuple[int, ...] = (), *, dtype: DTypeLike | None = None) -> Multivector:
-        """The rotor 1. It stores every even blade, as other rotors do, so it can start a `lax.scan`."""
+        """The rotor 1, which moves nothing.
+
+        It stores every even blade, as other rotors do, so it can start a `lax.scan`.
+
+        Args:
+            shape: The shape of the batch.
+            dtype: float32 or float64. By default it takes the dtype of what it meets.
+
+        Returns:
+            A batch of that shape.
+
+        Example:
+            >>> import gajax as ga
+            >>> ga.Algebra(3).identity().blades
+            ('e', 'e12', 'e13', 'e23')
+        """
         return self.even(self.scalar(jnp.full(shape, 1.0), dtype=dtype))
 
     def multivector(
@@ -121,9 +244,25 @@ class Algebra:
         dtype: DTypeLike | None = None,
         **named: Real,
     ) -> Multivector:
-        """From the coefficients of `grades` (by default all), or from blades by name, as in `e12=1.0`.
+        """Makes any multivector, from an array of coefficients or from blades by name.
 
-        Given a multivector, it returns the same value storing every blade of `grades`.
+        Args:
+            coeffs: An array of shape (..., k), for the k blades of `grades`. It may also be a multivector,
+                which then gets zeros for those blades that it does not store.
+            grades: The grades to store. By default all of them.
+            dtype: float32 or float64. By default that of the coefficients.
+            **named: In place of `coeffs`, a number or an array for each blade to store. The scalar is `e`.
+
+        Returns:
+            A multivector with the batch shape (...).
+
+        Example:
+            >>> import gajax as ga
+            >>> space = ga.Algebra(3)
+            >>> print(space.multivector(e=1, e31=2))
+            1 - 2 e13
+            >>> print(space.multivector([5, 6], grades=(0, 3)))
+            5 + 6 e123
         """
         signature = self._signature
         if named and (coeffs is not None or grades is not None):

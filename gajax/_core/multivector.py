@@ -19,6 +19,7 @@ from .._algebra.signature import Signature
 from .._algebra.tables import Kind
 from .._kernels import maps, products
 from .._kernels.sparse import Sparse
+from . import printing
 from .engine import Storage, call, call_fallible, call_polynomial, call_product, from_packed
 from .inputs import REAL_TYPES, Real, checked_grades, real, requested_dtype
 
@@ -27,36 +28,35 @@ if TYPE_CHECKING:
 
 ROTOR = "an even element (a rotor), with no odd part"
 # What is a method in kingdon or clifford, and a function here.
-_FUNCTIONS = {
-    **{
-        name: name
-        for name in (
-            "dual",
-            "exp",
-            "inverse",
-            "log",
-            "norm",
-            "normalize",
-            "polarity",
-            "sqrt",
-            "undual",
-            "unit",
-        )
-    },
-    **{
-        "inv": "inverse",
-        "mag2": "norm_squared",
-        "normal": "unit",
-        "normalized": "normalize",
-        "normsq": "norm_squared",
-    },
-}
+_FUNCTIONS = {"inv": "inverse", "normal": "unit", "normalized": "normalize"}
+_FUNCTIONS |= dict.fromkeys(("mag2", "normsq"), "norm_squared")
+_FUNCTIONS |= {name: name for name in (*_FUNCTIONS.values(), "dual", "undual", "polarity")}
+_FUNCTIONS |= {name: name for name in ("exp", "log", "norm", "sqrt")}
 
 
 class Multivector(Storage):
-    """A batch of multivectors that store the same blades. Build one with an `Algebra`.
+    """An element of a geometric algebra, or a batch of them. Make one with an `Algebra`.
 
-    It is a pytree whose only leaf is `coeffs`. Shape, indexing and reductions are those of the batch.
+    It stores the coefficients of a fixed set of blades, in `coeffs`, and is a pytree with that one leaf. Its
+    shape, indexing and sums are those of the batch. `x.e12` is the coefficient of one blade, and `x.e` the
+    scalar part. A number or an array beside an operator is a batch of scalars.
+
+    - `x * y` is the geometric product, and `x / y` is `x * inverse(y)`.
+    - `x ^ y` is the outer product, `x | y` the inner product, and `x & y` the regressive product.
+    - `~x` is the reverse, and `V >> x` moves x by the rotor or other unit versor V.
+    - `x ** 3` is a whole power, `R ** 0.5` a real power of a rotor, and `math.e ** x` the exponential.
+
+    `print` leaves out exact zeros and follows NumPy's print options. A format spec applies to each
+    coefficient.
+
+    Example:
+        >>> import gajax as ga
+        >>> e = ga.Algebra(3).blades
+        >>> x = (1 + 2 * e.e1) * e.e2
+        >>> print(x, x.blades, x.e12)
+        1 e2 + 2 e12 ('e2', 'e12') 2.0
+        >>> print(f"{x / 3:.2f}")
+        0.33 e2 + 0.67 e12
     """
 
     __slots__ = ()
@@ -86,7 +86,16 @@ class Multivector(Storage):
         return tuple(sorted(self._layout.grades))
 
     def dense(self) -> Array:
-        """The coefficients of all blades, of shape (..., 2**n)."""
+        """The coefficients of all blades, with zeros for those that are not stored.
+
+        Returns:
+            An array of shape (..., 2 ** n).
+
+        Example:
+            >>> import gajax as ga
+            >>> print(ga.Algebra(2).vector([3, 4]).dense())
+            [0. 3. 4. 0.]
+        """
         every = self._layout.signature.blades()
         return call(products.zero_filled, self, blades=every).coeffs
 
@@ -96,7 +105,19 @@ class Multivector(Storage):
         return len(self.shape)
 
     def astype(self, dtype: DTypeLike) -> Multivector:
-        """The same value in float32 or float64."""
+        """The same value in another precision.
+
+        Args:
+            dtype: float32, or float64, which needs JAX's 64-bit mode.
+
+        Returns:
+            A multivector with the same shape and stored blades.
+
+        Example:
+            >>> import gajax as ga
+            >>> print(ga.Algebra(2).vector([3, 4]).astype("float32").dtype)
+            float32
+        """
         return from_packed(self._layout, jnp.asarray(self.coeffs, requested_dtype(dtype)))
 
     def __getattr__(self, name: str) -> Array:
@@ -112,21 +133,64 @@ class Multivector(Storage):
         return call(products.coefficient, self, blade=blade, sign=sign)
 
     def grade(self, *grades: int) -> Multivector:
-        """The stored blades of these grades."""
+        """The part that has these grades.
+
+        Args:
+            *grades: Python integers: 0 for the scalar, 1 for vectors, 2 for bivectors, and so on.
+
+        Returns:
+            A multivector of the same shape, which stores only the blades of these grades.
+
+        Example:
+            >>> import gajax as ga
+            >>> e = ga.Algebra(3).blades
+            >>> print((1 + e.e1 + e.e12).grade(0, 2))
+            1 + 1 e12
+        """
         return call(products.select_grades, self, grades=checked_grades(grades))
 
     def reverse(self) -> Multivector:
-        """Reverses the vectors of each blade: `~x`."""
+        """The reverse `~x`, as `gajax.reverse` gives it.
+
+        Returns:
+            A multivector with the same shape and stored blades.
+
+        Example:
+            >>> import gajax as ga
+            >>> e = ga.Algebra(3).blades
+            >>> print(e.e12.reverse())
+            -1 e12
+        """
         result = call(Sparse.__invert__, self)
         result._reverse_of = weakref.ref(self)
         return result
 
     def involute(self) -> Multivector:
-        """The grade involution, which negates the odd grades."""
+        """The grade involution, as `gajax.involute` gives it.
+
+        Returns:
+            A multivector with the same shape and stored blades.
+
+        Example:
+            >>> import gajax as ga
+            >>> e = ga.Algebra(3).blades
+            >>> print(e.e1.involute())
+            -1 e1
+        """
         return call(products.involute, self)
 
     def conjugate(self) -> Multivector:
-        """The Clifford conjugate: the reverse of the grade involution."""
+        """The Clifford conjugate, as `gajax.conjugate` gives it.
+
+        Returns:
+            A multivector with the same shape and stored blades.
+
+        Example:
+            >>> import gajax as ga
+            >>> e = ga.Algebra(3).blades
+            >>> print(e.e1.conjugate())
+            -1 e1
+        """
         return call(products.conjugate, self)
 
     def __getitem__(self, index: Any) -> Multivector:
@@ -149,7 +213,19 @@ class Multivector(Storage):
         return (self[i] for i in range(len(self)))
 
     def reshape(self, *shape: int | Sequence[int]) -> Multivector:
-        """The same elements in a batch of another shape."""
+        """The same elements in a batch of another shape.
+
+        Args:
+            *shape: The lengths of the batch axes, of which one may be -1.
+
+        Returns:
+            A batch of that shape.
+
+        Example:
+            >>> import gajax as ga
+            >>> ga.Algebra(3).identity(6).reshape(2, -1).shape
+            (2, 3)
+        """
         wanted: Any = tuple(shape[0]) if len(shape) == 1 and isinstance(shape[0], Sequence) else shape
         if -1 in wanted:  # resolved here, because a blade axis of length 0 would leave it open
             known = math.prod(size for size in wanted if size != -1)
@@ -161,7 +237,20 @@ class Multivector(Storage):
         return from_packed(self._layout, jnp.reshape(self.coeffs, (*wanted, len(self._layout.blades))))
 
     def sum(self, axis: int | Sequence[int] | None = None, *, keepdims: bool = False) -> Multivector:
-        """The sum over batch axes, by default all."""
+        """The sum over batch axes.
+
+        Args:
+            axis: One batch axis or several. By default all of them.
+            keepdims: Whether those axes stay, with the length 1.
+
+        Returns:
+            A multivector with the same stored blades.
+
+        Example:
+            >>> import gajax as ga
+            >>> print(ga.Algebra(2).vector([[1, 2], [3, 4]]).sum())
+            4 e1 + 6 e2
+        """
         wanted = range(self.ndim) if axis is None else axis if isinstance(axis, Sequence) else (axis,)
         axes = tuple(normalize_axis_index(a, self.ndim) for a in wanted)
         return from_packed(self._layout, jnp.sum(self.coeffs, axes, keepdims=keepdims))
@@ -209,6 +298,15 @@ class Multivector(Storage):
     def __pow__(self, exponent: Real) -> Multivector:
         return raise_to(self, exponent)
 
+    def __rpow__(self, base: Real) -> Multivector:
+        if not isinstance(base, REAL_TYPES):
+            return NotImplemented
+        if not isinstance(base, int | float):
+            return call(maps.exp, self * jnp.log(real(base)))
+        if base <= 0:
+            raise ValueError(f"only a positive number can be raised to a multivector, but got {base}")
+        return call(maps.exp, self * math.log(base))
+
     def __rshift__(self, other: Multivector) -> Multivector:
         return apply_versor(self, other)
 
@@ -236,16 +334,33 @@ class Multivector(Storage):
     def __setstate__(self, state: tuple[bytes, Any]) -> None:
         self._layout, self._data, self._reverse_of = Layout.from_bytes(state[0]), state[1], None
 
+    def _numbers(self) -> np.ndarray | None:
+        """None inside a trace, and where a library has put something else in the leaf's place."""
+        data = self._data
+        known = isinstance(data, Array | np.ndarray) and not isinstance(data, jax.core.Tracer)
+        return np.asarray(data) if known and data.shape[-1:] == (len(self.blades),) else None
+
+    def __format__(self, spec: str) -> str:
+        numbers = self._numbers()
+        return repr(self) if numbers is None else printing.text(self.blades, numbers, spec)
+
+    def __str__(self) -> str:
+        return format(self)
+
+    def _repr_latex_(self) -> str | None:
+        numbers = self._numbers()
+        return None if numbers is None else printing.latex(self.blades, numbers)
+
     def __repr__(self) -> str:
-        held, names = self._data, self.blades
+        data, names = self._data, self.blades
         head = f"Multivector({describe(self._layout.signature)}, "
-        if isinstance(held, Sparse | jax.core.Tracer):
+        if isinstance(data, Sparse | jax.core.Tracer):
             return f"{head}[{' '.join(names)}], traced {self.dtype}{list(self.shape)})"
-        if not isinstance(held, Array | np.ndarray) or held.shape != (len(names),):
-            return f"{head}[{' '.join(names)}],\n{held!r})"
+        if not isinstance(data, Array | np.ndarray) or data.shape != (len(names),):
+            return f"{head}[{' '.join(names)}],\n{data!r})"
         terms = (
             str(c) if name == "e" else f"{c!s} {name}"
-            for name, c in zip(names, np.asarray(held), strict=True)
+            for name, c in zip(names, np.asarray(data), strict=True)
         )
         return f"{head}{' + '.join(terms).replace('+ -', '- ') or 0})"
 
