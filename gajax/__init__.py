@@ -4,6 +4,7 @@ from . import _moved, geometry, io, study
 from ._core.algebra import Algebra
 from ._core.multivector import Multivector
 from ._core.ops import (
+    allclose,
     commutator,
     complex_split,
     concatenate,
@@ -58,6 +59,7 @@ __all__ = [
     "Domain",
     "Multivector",
     "Spline",
+    "allclose",
     "commutator",
     "complex_split",
     "concatenate",

@@ -257,7 +257,7 @@ def norm(x: Multivector) -> Array:
 
 
 def unit(x: Multivector) -> Multivector:
-    """Divides x by `norm(x)`, and does nothing else. To make a rotor of one that has drifted, use `normalize`.
+    """Divides x by `norm(x)`, and does nothing else. To mend a rotor that has drifted, use `normalize`.
 
     Args:
         x: A multivector, or a batch of any shape.

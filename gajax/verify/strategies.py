@@ -5,7 +5,7 @@ Each value is one `gajax.Multivector` without batch axes, correctly rounded from
 """
 
 from collections.abc import Sequence
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 try:
     from hypothesis import currently_in_test_context, note
@@ -121,7 +121,24 @@ def _elements(
 
 
 def algebras(*, named: bool = False, min_dimension: int = 1) -> st.SearchStrategy[ga.Algebra]:
-    """The 55 signatures, or the ten named algebras. Rotors and bivectors need `min_dimension=2`."""
+    """A strategy for algebras.
+
+    Args:
+        named: Whether to draw only the ten named algebras, in place of the 55 signatures.
+        min_dimension: The fewest basis vectors. Rotors and bivectors need 2.
+
+    Returns:
+        A strategy whose values are `gajax.Algebra`s.
+
+    Example:
+        >>> from hypothesis import given, settings
+        >>> from gajax.verify import strategies
+        >>> @settings(max_examples=2, deadline=None)
+        ... @given(strategies.algebras(min_dimension=5))
+        ... def test(x):
+        ...     assert x.n == 5
+        >>> test()
+    """
     options = [a for a in (NAMED_ALGEBRAS if named else SIGNATURES) if a.n >= min_dimension]
     if not options:
         raise ValueError(f"min_dimension is at most 5; got {min_dimension}")
@@ -129,45 +146,127 @@ def algebras(*, named: bool = False, min_dimension: int = 1) -> st.SearchStrateg
 
 
 def multivectors(algebra: ga.Algebra, *, dtype: Any = "float32") -> st.SearchStrategy[ga.Multivector]:
-    """General multivectors: of order 1, tiny, near singular and huge."""
+    """A strategy for general multivectors: of order 1, tiny, nearly singular and huge.
+
+    Args:
+        algebra: The algebra of the values.
+        dtype: float32, or float64, which needs JAX's 64-bit mode.
+
+    Returns:
+        A strategy whose values are single multivectors that store every blade.
+
+    Example:
+        >>> from hypothesis import given, settings
+        >>> import gajax as ga
+        >>> from gajax.verify import strategies
+        >>> @settings(max_examples=2, deadline=None)
+        ... @given(strategies.multivectors(ga.Algebra(3)))
+        ... def test(x):
+        ...     assert x.grades == (0, 1, 2, 3)
+        >>> test()
+    """
     return _elements(algebra, "multivector", dtype, None)
 
 
 def bivectors(algebra: ga.Algebra, *, dtype: Any = "float32") -> st.SearchStrategy[ga.Multivector]:
-    """Bivectors from every region that the algebra has."""
+    """A strategy for bivectors from every region that the algebra has.
+
+    Args:
+        algebra: The algebra of the values.
+        dtype: float32, or float64, which needs JAX's 64-bit mode.
+
+    Returns:
+        A strategy whose values are single bivectors.
+
+    Example:
+        >>> from hypothesis import given, settings
+        >>> import gajax as ga
+        >>> from gajax.verify import strategies
+        >>> @settings(max_examples=2, deadline=None)
+        ... @given(strategies.bivectors(ga.Algebra(3)))
+        ... def test(x):
+        ...     assert x.grades == (2,)
+        >>> test()
+    """
     return _elements(algebra, "bivector", dtype, None)
 
 
 def rotors(algebra: ga.Algebra, *, dtype: Any = "float32") -> st.SearchStrategy[ga.Multivector]:
-    """Unit rotors from every region that the algebra has."""
+    """A strategy for unit rotors from every region that the algebra has.
+
+    Args:
+        algebra: The algebra of the values.
+        dtype: float32, or float64, which needs JAX's 64-bit mode.
+
+    Returns:
+        A strategy whose values are single rotors.
+
+    Example:
+        >>> from hypothesis import given, settings
+        >>> import gajax as ga
+        >>> from gajax.verify import strategies
+        >>> @settings(max_examples=2, deadline=None)
+        ... @given(strategies.rotors(ga.Algebra(3)))
+        ... def test(x):
+        ...     assert x.grades == (0, 2)
+        >>> test()
+    """
     return _elements(algebra, "rotor", dtype, None)
 
 
-class _Region:
-    def __init__(self, name: str, description: str) -> None:
-        self._name, self.__doc__ = name, description
+_REGION_DOCSTRING = """{description}
 
+Args:
+    algebra: The algebra of the values. It is an error if it has no such region.
+    kind: What to draw: "rotor", "bivector", "even", "odd", "study" or "multivector".
+    dtype: float32, or float64, which needs JAX's 64-bit mode.
+
+Returns:
+    A strategy whose values are single multivectors.
+
+Example:
+    >>> from hypothesis import given, settings
+    >>> import gajax as ga
+    >>> from gajax.verify import strategies
+    >>> @settings(max_examples=2, deadline=None)
+    ... @given(strategies.{name}(ga.Algebra(3, 2)))
+    ... def test(x):
+    ...     assert x.shape == ()
+    >>> test()
+"""
+
+
+class _Strategy(Protocol):
     def __call__(
         self, algebra: ga.Algebra, kind: str = "rotor", *, dtype: Any = "float32"
+    ) -> st.SearchStrategy[ga.Multivector]: ...
+
+
+def _region(region: str, description: str) -> _Strategy:
+    def strategy(
+        algebra: ga.Algebra, kind: str = "rotor", *, dtype: Any = "float32"
     ) -> st.SearchStrategy[ga.Multivector]:
-        """`kind` is rotor, bivector, even, odd, study or multivector."""
-        return _elements(algebra, kind, dtype, self._name)
+        return _elements(algebra, kind, dtype, region)
+
+    strategy.__name__ = strategy.__qualname__ = region.replace("-", "_")
+    strategy.__doc__ = _REGION_DOCSTRING.format(description=description, name=strategy.__name__)
+    return strategy
 
 
-generic = _Region("generic", "Coefficients of order 1.")
-tiny = _Region("tiny", "The identity and its neighbourhood, down to where squares underflow.")
-near_pi = _Region("near-pi", "Rotations by nearly π.")
-near_minus_one = _Region("near-minus-one", "Rotations by nearly 2π, with and without a translation or boost.")
-near_null = _Region("near-null", "B² or X·~X near 0 with large coefficients.")
-near_simple = _Region("near-simple", "B∧B near 0.")
-near_isoclinic = _Region("near-isoclinic", "Two nearly equal angles or rapidities.")
-branch_cut = _Region("branch-cut", "The cut of the Study-number root and logarithm.")
-complex_split = _Region("complex-split", "Bivectors whose commuting parts are complex, and their rotors.")
-large = _Region("large", "Hundreds of turns, rapidities up to overflow, translations to 1e6.")
-scaled = _Region("scaled", "Rotors times a positive number, up to scales whose squares overflow.")
-lattice = _Region("lattice", "Small whole numbers and halves, times 1, π/2, π/3 or π/4; many 0, many tied.")
-near_lattice = _Region("near-lattice", "A lattice point, with noise of any size on some coefficients.")
-reflections = _Region("reflections", "Products of two or four mirrors whose normals are small whole numbers.")
-graded = _Region("graded", "Each coefficient with an exponent of its own.")
-dense_sweep = _Region("dense-sweep", "Angles, rapidities and sizes from anywhere in their range.")
-sparse = _Region("sparse", "Elements that store only a few blades. Each new choice of them is compiled.")
+generic = _region("generic", "Coefficients of order 1.")
+tiny = _region("tiny", "The identity and its neighbourhood, down to where squares underflow.")
+near_pi = _region("near-pi", "Rotations by nearly π.")
+near_minus_one = _region("near-minus-one", "Rotations by nearly 2π, with and without a translation or boost.")
+near_null = _region("near-null", "B² or X·~X near 0 with large coefficients.")
+near_simple = _region("near-simple", "B∧B near 0.")
+near_isoclinic = _region("near-isoclinic", "Two nearly equal angles or rapidities.")
+branch_cut = _region("branch-cut", "The cut of the Study-number root and logarithm.")
+complex_split = _region("complex-split", "Bivectors whose commuting parts are complex, and their rotors.")
+large = _region("large", "Hundreds of turns, rapidities up to overflow, translations to 1e6.")
+scaled = _region("scaled", "Rotors times a positive number, up to scales whose squares overflow.")
+lattice = _region("lattice", "Small whole numbers and halves, times 1, π/2, π/3 or π/4; many 0, many tied.")
+near_lattice = _region("near-lattice", "A lattice point, with noise of any size on some coefficients.")
+reflections = _region("reflections", "Products of two or four mirrors whose normals are small whole numbers.")
+graded = _region("graded", "Each coefficient with an exponent of its own.")
+dense_sweep = _region("dense-sweep", "Angles, rapidities and sizes from anywhere in their range.")
+sparse = _region("sparse", "Elements that store only a few blades. Each new choice of them is compiled.")

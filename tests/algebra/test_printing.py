@@ -28,7 +28,7 @@ def test_format_specs_and_print_options():
 
 def test_a_batch_is_nested_and_shortened_like_an_array():
     x = SPACE.multivector(e1=np.arange(1.0, 5.0)).reshape(2, 2)
-    assert str(x) == "[[1 e1,\n  2 e1],\n\n [3 e1,\n  4 e1]]"
+    assert str(x) == "[[1 e1,\n  2 e1],\n [3 e1,\n  4 e1]]"
     assert str(SPACE.multivector(e1=np.arange(10.0**6))).count("\n") == 6
     assert str(x[:0]) == "[]"
 

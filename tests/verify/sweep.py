@@ -1,31 +1,35 @@
-"""Compare a result of `gajax verify --all` with the known misses: python -m tests.verify.sweep FILE."""
+"""Compare results of `nox -s sweep` or `search` with the known misses: python -m tests.verify.sweep FILE..."""
 
 import json
 import math
 import sys
 from pathlib import Path
 
-from gajax.verify._operations import OPERATIONS
+from gajax.verify._operations import CORE, OPERATIONS
 from gajax.verify._results.known_misses import CellKey, known_misses
 
+# No finite result of a main operation may be wrong by more than this many norm-wise allowances.
+GROSS = 1000
 
-def complaints(scores, listed):
+
+def complaints(scores, listed, searched=True):
     """What is wrong with the list, given the scores of some cells. Each line ends as an entry would."""
     found = []
     for key, score in scores.items():
         misses = score > OPERATIONS[key.operation].bound
-        entry = f'"{key}" = {_rounded_up(score)}'
+        entry = f'"{key}" = {rounded_up(score)}'
         if key not in listed:
             if misses:
                 found.append(f"misses and is not listed: {entry}")
-        elif not misses:
-            found.append(f'no longer misses: "{key}"')
         elif score > listed[key].score:
             found.append(f"is worse than its entry of {listed[key].score:g}: {entry}")
+        # The entry of a main operation may be for an input that only the search finds.
+        elif not misses and (searched or key.operation not in CORE):
+            found.append(f'no longer misses: "{key}"')
     return sorted(found)
 
 
-def _rounded_up(score):
+def rounded_up(score):
     """Two digits."""
     if not 0 < score < math.inf:
         return f"{score:g}"
@@ -35,14 +39,25 @@ def _rounded_up(score):
     )
 
 
-def main(path):
-    cells = json.loads(Path(path).read_text(encoding="utf-8"))["cells"]
-    scores = {CellKey(*(cell[field] for field in CellKey._fields)): float(cell["score"]) for cell in cells}
-    found = complaints(scores, known_misses())
-    checked = len(scores.keys() & known_misses().keys())
-    print(*found, f"{checked} of {len(known_misses())} known misses checked; {len(found)} to fix.", sep="\n")
+def main(*paths):
+    found, checked = [], set()
+    for path in paths:
+        result = json.loads(Path(path).read_text(encoding="utf-8"))
+        cells = {CellKey(*(cell[field] for field in CellKey._fields)): cell for cell in result["cells"]}
+        scores = {key: float(cell["score"]) for key, cell in cells.items()}
+        found += complaints(scores, known_misses(), bool(result["settings"].get("search")))
+        normwise = {
+            key: float(cell.get("normwise") or 0) for key, cell in cells.items() if key.operation in CORE
+        }
+        found += [f'is grossly wrong: "{key}" at {x:.2g}' for key, x in normwise.items() if x > GROSS]
+        checked |= scores.keys() & known_misses().keys()
+    print(
+        *found,
+        f"{len(checked)} of {len(known_misses())} known misses checked; {len(found)} to fix.",
+        sep="\n",
+    )
     return bool(found)
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1]))
+    sys.exit(main(*sys.argv[1:]))

@@ -87,13 +87,13 @@ class Truth:
             for name, (error, allowed) in checks.items()
         }
         if self.standing is not Standing.DETERMINED and (self.standing is not Standing.OVERFLOW or checks):
-            return _scored(pairs, floor)
+            return scored(pairs, floor)
         errors = block_norms(algebra, [a - b for a, b in zip(outputs, self.exact, strict=True)], floor)
         forward = zip(_forward_names(len(errors)), zip(errors, self.allowances, strict=True), strict=True)
-        return _scored(pairs | dict(forward), floor)._replace(errors=errors)
+        return scored(pairs | dict(forward), floor)._replace(errors=errors)
 
 
-def _scored(checks: dict[str, tuple[np.ndarray, np.ndarray]], floor: int) -> Verdict:
+def scored(checks: dict[str, tuple[np.ndarray, np.ndarray]], floor: int) -> Verdict:
     """From the errors and allowances of blocks. Any block may lose a term to underflow, which is 2^floor."""
     pairs = {name: (errors, np.logaddexp2(allowed, floor)) for name, (errors, allowed) in checks.items()}
     whole = np.array([[np.logaddexp2.reduce(2 * x, axis=None) / 2 for x in pair] for pair in pairs.values()])
@@ -178,9 +178,7 @@ class DerivativeTruth:
             columns = [combine(columns, tangent) for tangent in self.tangents]
         errors = [column - exact for column, exact in zip(columns, self.exact, strict=True)]
         table = jacobian_norms(errors, self.tangent_blocks, limits(dtype).smallest)
-        return _scored({"derivative": (table, self.allowances)}, limits(dtype).smallest)._replace(
-            errors=table
-        )
+        return scored({"derivative": (table, self.allowances)}, limits(dtype).smallest)._replace(errors=table)
 
 
 @dataclass(frozen=True)
