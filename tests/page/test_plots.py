@@ -5,10 +5,8 @@ import math
 import pytest
 
 from gajax.verify import Point
-from gajax.verify._page.axes import log_axis
-from gajax.verify._page.heat import LEVELS, grids, level_of
-from gajax.verify._page.panels import subjects
-from gajax.verify._page.runs import gather
+from gajax.verify._page import gather
+from gajax.verify._results.plots import LEVELS, grids, level_of, log_axis, subjects
 from tests.page.results import EPS, cell, flat, lossy, report
 
 

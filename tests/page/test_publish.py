@@ -9,8 +9,8 @@ from xml.etree import ElementTree
 import pytest
 
 from gajax.verify import Report, publish
-from gajax.verify._page.figures import MAX_FIGURES
-from gajax.verify._page.runs import MAX_RUNS, gather
+from gajax.verify._page import MAX_RUNS, gather
+from gajax.verify._results.figures import MAX_FIGURES
 from tests.page.results import AWKWARD_LABELS, cell, flat, lossy, report, two_implementations
 
 FIRST_RELEASE = Path(__file__).parents[1] / "verify/data/version-1.json"

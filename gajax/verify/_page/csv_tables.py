@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 
 from .._results.cells import Point
-from .runs import Run
-from .wording import plain, why_missed
+from .._results.plots import Run
+from .._results.wording import plain, why_missed
 
 _WHERE = ("implementation", "algebra", "operation", "dtype", "region")
 _FORMULA_STARTS = ("=", "+", "-", "@")

@@ -13,13 +13,13 @@ function html(name, kind, ...children) {
   return element;
 }
 
-function unpackSeries([index, score, passed, notes, rows, errorLine, scoreLine]) {
+function unpackSeries([index, score, passed, notes, rows, seeded, errorLine, scoreLine]) {
   const points = rows.map((row) => {
     const [distance, error, floor, score] = row.map((value) => (value === null ? null : Number(value)));
     return { distance, error, floor, score };
   });
   const lines = { error: errorLine.map((i) => points[i]), score: scoreLine.map((i) => points[i]) };
-  return { run: { ...shared.runs[index], index }, score, passed, notes, points, lines };
+  return { run: { ...shared.runs[index], index }, score, passed, notes, points, found: points.slice(seeded), lines };
 }
 
 function unpackPanel([labels, axes, bound, floorLine, packed]) {

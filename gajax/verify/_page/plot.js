@@ -1,5 +1,5 @@
 "use strict";
-// Draws one panel of panels.py as SVG.
+// Draws one panel of plots.py as SVG.
 
 const WIDTH = 360, HEIGHT = 356;
 const LEFT = 60, RIGHT = 352;
@@ -14,14 +14,20 @@ function shape(name, attributes, ...children) {
   return element;
 }
 
-// From decades to pixels with `at`, and from values with `of`.
+// As Axis.place does.
+function place({ zero, infinity, knots }, value) {
+  if (value === 0 || value === Infinity) return value ? infinity : zero;
+  const decade = Math.min(Math.max(Math.log10(value), knots[0][0]), knots.at(-1)[0]);
+  const next = knots.findIndex(([last], i) => i > 0 && decade <= last);
+  const [[first, left], [last, right]] = knots.slice(next - 1);
+  return left + ((decade - first) * (right - left)) / (last - first);
+}
+
+// From positions to pixels with `at`, and from values with `of`.
 function scale(axis, from, to) {
-  const at = (decade) => from + ((decade - axis.start) / (axis.end - axis.start)) * (to - from);
-  const place = (value) =>
-    value === 0 ? axis.zero
-    : value === Infinity ? axis.infinity
-    : Math.min(Math.max(Math.log10(value), axis.low), axis.high);
-  return { at, of: (value) => at(place(value)), ticks: axis.ticks, from, to };
+  const at = (position) => from + ((position - axis.start) / (axis.end - axis.start)) * (to - from);
+  const breaks = axis.knots.slice(1, -1).map(([, position]) => at(position));
+  return { at, of: (value) => at(place(axis, value)), ticks: axis.ticks, breaks, from, to };
 }
 
 function band(bottom, top, kind) {
@@ -36,6 +42,7 @@ function frame(x, y, title) {
       rule(`M${LEFT} ${y.at(decade)}H${RIGHT}`),
       shape("text", { x: LEFT - 5, y: y.at(decade) + 4, class: "end" }, text),
     ]),
+    ...x.breaks.map((at) => shape("path", { d: `M${at} ${y.from}V${y.to}`, class: "break" })),
     band(y.from, y.to, "frame"),
     shape("text", { transform: `translate(11 ${(y.from + y.to) / 2}) rotate(-90)` }, title),
   ];
@@ -78,12 +85,13 @@ function mark(run, point, bound, x, y) {
   return shape("polygon", { points, class: point.error === null ? "mark hollow" : "mark" }, tip);
 }
 
-function curve({ run, points, lines }, field, bound, x, y) {
-  const drawn = points.filter((point) => point[field] !== null);
+function curve({ run, points, found, lines }, field, bound, x, y) {
+  const [drawn, ringed] = [points, found].map((some) => some.filter((point) => point[field] !== null));
   return shape(
     "g",
     { "data-run": run.index, class: field, fill: run.colour, stroke: run.colour },
     shape("polyline", { points: path(lines[field], field, x, y) }),
+    ...ringed.map((point) => shape("circle", { cx: x.of(point.distance), cy: y.of(point[field]), r: 2 * MARK })),
     ...drawn.map((point) => mark(run, point, bound, x.of(point.distance), y.of(point[field]))),
   );
 }

@@ -24,7 +24,14 @@ _MOST_FOUND_POINTS = 64
 
 
 class Point(NamedTuple):
-    """One sample, to three digits."""
+    """One sample of a cell, as it is plotted. Each number has three digits.
+
+    Example:
+        >>> from gajax.verify import Point
+        >>> point = Point(distance=1e-3, error=6e-8, floor=1.2e-7, score=0.5)
+        >>> point.error < point.floor
+        True
+    """
 
     #: From the singular point of the region, or else the size of the input; the cell's `axis` says which.
     distance: float
@@ -38,25 +45,45 @@ class Point(NamedTuple):
 
 @dataclass(frozen=True)
 class Cell:
-    """The worst of a region's samples. A cell whose operation raised has `error` and an infinite score."""
+    """The outcome of one operation in one algebra, dtype and region of inputs.
 
+    A cell scores as its worst sample. If the operation raised an exception, the cell has an `error`. That, or
+    a NaN where an answer exists, makes the score infinite; the score itself is never NaN.
+
+    Example:
+        >>> import numpy as np
+        >>> from gajax import verify
+        >>> def angle(z):
+        ...     return np.arctan2(z[1:], z[0])
+        >>> options = dict(regions=["generic"], dtypes=["float32"], samples=4, search=0)
+        >>> (cell,) = verify.audit(angle, "log", "2", **options).cells
+        >>> print(cell.key, cell.bound, cell.passed, len(cell.points))
+        Cl(2) log float32 generic 8 True 4
+    """
+
+    #: A label such as "Cl(3,0,1)".
     algebra: str
+    #: The squares of the basis vectors.
     metric: tuple[int, ...]
     operation: str
     dtype: str
+    #: The kind of input, such as "near-pi".
     region: str
+    #: The highest score that passes.
     bound: float
+    #: The worst error, in units of what rounding the input and the output must cost.
     score: float = math.inf
-    #: How many samples had each standing.
+    #: How many samples were of each kind, such as "determined" or "no_answer".
     samples: dict[str, int] = field(default_factory=dict)
     #: The worst sample: its failing check, its origin, and the bits of its inputs and outputs.
-    worst: dict[str, Any] = field(default_factory=dict)
+    worst: dict[str, Any] = field(default_factory=dict, repr=False)
     #: The largest drift of a user's rotors.
     drift: float = 0.0
+    #: The traceback, if the operation raised an exception.
     error: str | None = None
     #: Why the cell misses, if it is on gajax's list of known misses.
     known_cause: str | None = None
-    #: The first 256 samples, some that the search found, and the worst.
+    #: The first 256 seeded samples and the worst of all those, and then up to 64 that the search found.
     points: tuple[Point, ...] = field(default=(), repr=False)
     #: "distance", or "size" in a region without a singular point.
     axis: str = "distance"
@@ -137,13 +164,29 @@ def summarize(operation: Operation, cases: Sequence[Case], answers: Sequence[Ans
     )
 
 
+def by_origin(cell: Cell) -> tuple[tuple[Point, ...], tuple[Point, ...]]:
+    """The points of the seeded samples, and those that the search found, which come last."""
+    all_found = cell.confirmed == sum(cell.samples.values())
+    count = 0 if all_found else max(0, len(cell.points) - min(cell.confirmed, _MOST_FOUND_POINTS))
+    return cell.points[:count], cell.points[count:]
+
+
+def _envelope(found: Sequence[Point]) -> tuple[Point, ...]:
+    """As many as are kept: the worst of each decade first, then the second worst of each, and so on."""
+    seen, ranked = Counter[float](), []
+    for point in sorted(found, key=lambda point: -point.score):
+        decade = math.floor(math.log10(point.distance)) if 0 < point.distance < math.inf else -math.inf
+        ranked.append((seen[decade], point))
+        seen[decade] += 1
+    return tuple(point for _, point in sorted(ranked, key=lambda pair: pair[0])[:_MOST_FOUND_POINTS])
+
+
 def merged(first: Cell, second: Cell) -> Cell:
     """The cell of the samples of both."""
     worse = max(first, second, key=lambda cell: (cell.score, bool(cell.error)))
-    points = first.points + second.points
-    worst = max(points, key=lambda point: point.score, default=None)
-    # What the search found comes last, and stays however many other samples there are.
-    points = points[:MOST_POINTS] + (points[MOST_POINTS:][-_MOST_FOUND_POINTS:] if second.screened else ())
+    seeded, found = (own + other for own, other in zip(by_origin(first), by_origin(second), strict=True))
+    worst = max(seeded, key=lambda point: point.score, default=None)
+    seeded = seeded[:MOST_POINTS] + ((worst,) if worst and worst not in seeded[:MOST_POINTS] else ())
     hashes = [
         _hash([own.encode(), other.encode()]) if not second.screened else own
         for own, other in ((first.input_hash, second.input_hash), (first.output_hash, second.output_hash))
@@ -152,7 +195,7 @@ def merged(first: Cell, second: Cell) -> Cell:
         worse,
         samples=dict(Counter(first.samples) + Counter(second.samples)),
         drift=max(first.drift, second.drift),
-        points=points if worst is None or worst in points else (*points, worst),
+        points=seeded + _envelope(found),
         input_hash=hashes[0],
         output_hash=hashes[1],
         screened=first.screened + second.screened,

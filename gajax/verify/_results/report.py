@@ -1,15 +1,25 @@
-"""The result of a run, as a table and as a file."""
+"""The result of a run, as a table, as a figure and as a file."""
 
+import base64
+import html
 import os
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
 
+from .._selection import UsageError, select
 from . import result_file
 from .cells import Cell
+from .plots import Run, subjects
+from .wording import counted, plain
 
-_STANDINGS = {
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SAMPLE_KINDS = {
     "determined": "scored in full",
     "residual_only": "by residuals only",
     "no_answer": "with no real answer",
@@ -19,17 +29,99 @@ _STANDINGS = {
 _MOST_MISSES_SHOWN = 40
 _MOST_NAMED = 4
 _LONGEST_ERROR = 300
+# One row of a figure.
+_PANELS_BY_DEFAULT = 3
 
 
 @dataclass(frozen=True)
 class Report:
-    """The cells of one run or audit."""
+    """The result of `run` or `audit`. A notebook shows it as its table and a plot of its worst regions.
 
+    Example:
+        >>> import numpy as np
+        >>> from gajax import verify
+        >>> def angle(z):
+        ...     return np.sign(z[1:]) * np.arccos(z[0])
+        >>> options = dict(regions=["tiny"], dtypes=["float32"], search=0)
+        >>> report = verify.audit(angle, "log", "2", **options)
+        >>> report.passed, report.misses[0].region
+        (False, 'tiny')
+        >>> print(report.table().splitlines()[-1][:35])
+        FAIL: 1 of 1 cells miss their bound
+    """
+
+    #: One for each algebra, operation, dtype and region.
     cells: tuple[Cell, ...]
-    # The backend, the versions, and what was asked for.
+    #: The backend, the device and the versions.
     environment: dict[str, Any]
+    #: What was asked for.
     settings: dict[str, Any]
+    #: How long the run took.
     seconds: float
+
+    def __repr__(self) -> str:
+        verdict = (
+            f"{'PASS' if self.passed else 'FAIL'}, {len(self.misses):,} of {counted(len(self.cells), 'cell')}"
+        )
+        worst = max(self.cells, key=lambda cell: cell.score, default=None)
+        where = f", worst {score_text(worst.score)} at {worst.key}" if worst else ""
+        return plain(f"<Report of {self.label} on {self.backend}: {verdict} miss{where}>")
+
+    def _repr_html_(self) -> str:
+        table = "\n".join(map(plain, self.table().splitlines()))
+        parts = [f"<pre>{html.escape(table)}</pre>"]
+        if find_spec("matplotlib") and any(cell.points for cell in self.cells):
+            from .figures import rendered
+
+            image = base64.b64encode(rendered(self.plot(), "png", dpi=110)).decode()
+            parts.append(
+                f'<img alt="Error and score in the worst regions" src="data:image/png;base64,{image}">'
+            )
+        return "".join(parts)
+
+    def plot(
+        self,
+        operation: str | None = None,
+        *,
+        algebra: Any = None,
+        dtype: str | None = None,
+        regions: Iterable[str] | None = None,
+    ) -> "Figure":
+        """Plot the error and the score against the distance to each region's singular point.
+
+        A figure shows one operation, algebra and dtype. Of those that you leave open, it takes the worst.
+        To overlay several reports, use `publish`.
+
+        Args:
+            operation: A name, such as "log".
+            algebra: An algebra, or text such as "3,0,1".
+            dtype: "float32" or "float64".
+            regions: Names, or "all". Each gets a panel. By default they are the three that score worst.
+
+        Returns:
+            A matplotlib figure, which you can change, and write with its `savefig`.
+
+        Raises:
+            ValueError: If no sample fits the choice, or if matplotlib is not installed.
+
+        Example:
+            >>> from gajax import verify
+            >>> report = verify.run("2", "exp", regions=["tiny"], dtypes=["float32"], search=0)
+            >>> [axes.get_ylabel() for axes in report.plot().axes]
+            ['relative error', 'score']
+        """
+        require_matplotlib()
+        from .figures import region_figure, styled
+
+        cells = [cell for cell in select(self.cells, algebra, operation, regions, dtype) if cell.points]
+        if not cells:
+            raise UsageError("these cells hold no samples to plot; their errors are in the table")
+        cells.sort(key=lambda cell: -cell.score)
+        cells = [cell for cell in cells if cell.key[:3] == cells[0].key[:3]]
+        shown = cells[:_PANELS_BY_DEFAULT] if regions is None else cells
+        run = Run(0, plotted_name(self, self.label), {}, tuple(shown))
+        ((subject, panels),) = subjects([run]).items()
+        return styled(partial(region_figure, subject, panels))
 
     @property
     def label(self) -> str:
@@ -53,7 +145,13 @@ class Report:
         return not self.misses and any(cell.tested for cell in self.cells)
 
     def table(self, width: int = 110) -> str:
-        """The worst score and its region by algebra and operation, then the misses and the totals."""
+        """Return the text that `gajax verify` prints.
+
+        It has the worst score and its region for each algebra and operation, then the misses and the totals.
+
+        Args:
+            width: The most characters in a line of the grid of scores.
+        """
         return "\n\n".join(filter(None, [*self._grids(width), self._miss_list(), self._totals()]))
 
     def _grids(self, width: int) -> list[str]:
@@ -84,7 +182,7 @@ class Report:
 
     def _totals(self) -> str:
         counts = sum((Counter(cell.samples) for cell in self.cells), Counter[str]())
-        parts = ", ".join(f"{counts[name]:,} {text}" for name, text in _STANDINGS.items() if counts[name])
+        parts = ", ".join(f"{counts[name]:,} {text}" for name, text in _SAMPLE_KINDS.items() if counts[name])
         lines = [f"{counts.total():,} samples: {parts}."] if counts else []
         lines += self._search_totals()
         if untested := [str(cell.key) for cell in self.cells if not cell.tested]:
@@ -138,13 +236,44 @@ class Report:
         return lines if wanted else ["No search was made."] * ("search" in self.settings)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write strict JSON. An earlier file is replaced only by a complete one."""
+        """Write the report as strict JSON, for `load`, `gajax report`, `gajax compare` and `gajax replay`.
+
+        Args:
+            path: The file. An earlier one is replaced only once the new one is complete.
+        """
         result_file.write(path, self.cells, self.environment, self.settings, self.seconds)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Report":
-        """Read what `save` wrote. Raises ValueError if the file is damaged, foreign or of a newer format."""
+        """Read a report that `save` or `gajax verify` wrote.
+
+        Args:
+            path: The JSON file.
+
+        Raises:
+            ValueError: If the file is missing, damaged, no result of gajax, or of a newer format.
+
+        Example:
+            >>> import pathlib, tempfile
+            >>> from gajax import verify
+            >>> report = verify.run("2", "exp", regions=["tiny"], dtypes=["float32"], search=0)
+            >>> with tempfile.TemporaryDirectory() as folder:
+            ...     report.save(path := pathlib.Path(folder, "result.json"))
+            ...     verify.Report.load(path) == report
+            True
+        """
         return cls(*result_file.read(path))
+
+
+def require_matplotlib() -> None:
+    if find_spec("matplotlib") is None:
+        raise UsageError('figures need matplotlib; install it, or the extra with pip install ".[figures]"')
+
+
+def plotted_name(report: Report, label: str) -> str:
+    """A figure travels without its report, so its legend must say what was only emulated."""
+    name = plain(label).strip() or "unnamed"
+    return f"{name} ({plain(report.backend)})" if report.environment.get("emulated") else name
 
 
 def _padded(texts: list[str]) -> list[str]:

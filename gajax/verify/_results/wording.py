@@ -3,7 +3,7 @@
 import math
 import unicodedata
 
-from .._results.cells import Cell
+from .cells import Cell
 
 # A figure grows with its labels, and a page wraps them.
 LONGEST_LABEL = 60
