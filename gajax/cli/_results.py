@@ -115,9 +115,12 @@ def replay(options: argparse.Namespace) -> bool:
         raise UsageError(f"{options.result} is an audit; if you trust its function, add --impl {source}")
     if not audited and options.impl is not None:
         raise UsageError(f"{options.result} scores gajax itself; leave out --impl")
-    cell, backend = _worst(report, options), Backend.named(options.backend)
+    cell, backend = (
+        _worst(report, options),
+        Backend.named(options.backend, report.environment.get("emulated")),
+    )
     if not backend.supports(cell.dtype):
-        raise UsageError(f"{cell.dtype} is unsupported on {backend.platform}; add --dtypes float32")
+        raise UsageError(f"{cell.dtype} is unsupported on {backend}; add --dtypes float32")
     jax.config.update("jax_enable_x64", True)
     impl = Impl.parse(options.impl) if audited else None
     jit = bool(report.environment.get("jit", True))
@@ -131,6 +134,8 @@ def replay(options: argparse.Namespace) -> bool:
     ]
     if then["versions"]["jax"] != jax.__version__:
         notes.append(f"The run had JAX {then['versions']['jax']}; this one has {jax.__version__}.")
+    if backend.emulated:
+        notes.append(f"The run and this replay emulate {backend.emulated}. The Python below does not.")
     code = script(replayed, *(impl.source() if impl else ((), "")), jit=jit)
     print(printable("\n".join([listing(replayed), *notes, "", "# To repeat it in Python:", code])))
     return replayed.outcome.score <= cell.bound

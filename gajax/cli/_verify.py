@@ -22,6 +22,7 @@ from .._io.poses import FORMATS
 from ..verify._files import beside, check_writable
 from ..verify._inputs.regions import REGIONS
 from ..verify._operations import CORE, OPERATIONS
+from ..verify._run.emulation import DEVICES
 from ..verify._run.pipeline import default_jobs
 from ..verify._run.runner import MOST_JOBS
 from ..verify._run.store import remove, usable_folder
@@ -59,6 +60,11 @@ def parser(commands: Any) -> argparse.ArgumentParser:
     _add_audit(command.add_argument_group("your own function"))
     group = command.add_argument_group("how to run")
     add_backend(group)
+    group.add_argument(
+        "--emulate",
+        metavar="DEVICE",
+        help=f"run on the CPU with the published errors of {', '.join(DEVICES)}",
+    )
     group.add_argument(
         "--jit",
         action=argparse.BooleanOptionalAction,
@@ -197,7 +203,9 @@ def run(options: argparse.Namespace) -> bool:
         "samples": SWEEP_SAMPLES if options.all and options.samples is None else options.samples,
         **{name: getattr(options, name) for name in ("seed", "inputs", "label", "backend", "search")},
     }
-    request |= {name: value for name in ("format",) if (value := getattr(options, name)) is not None}
+    request |= {
+        name: value for name in ("format", "emulate") if (value := getattr(options, name)) is not None
+    }
     algebras = options.algebras or (ALL_ALGEBRAS if options.all else None)
     operations = ["all"] if options.all and options.ops is None else split(options.ops)
     study = partial(verify.run, algebras, operations)

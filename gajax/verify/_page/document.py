@@ -102,7 +102,6 @@ def _digest(code: Element) -> str:
 # HTML as a tree, in which a string can only ever be text.
 
 
-
 def tag(name: str, /, *children: Child, **attributes: object) -> Element:
     """`class_` and `aria_label` stand for class and aria-label. What is None is left out."""
     given = {key: value for key, value in attributes.items() if value is not None}

@@ -9,7 +9,8 @@ from .._audit.blades import Convention
 from .._audit.function import UserFunction
 from .._results.cells import Cell, outcome_of
 from .._results.report import Report
-from .._scoring.evaluate import BATCH, MOST_BATCH, Answer, Gajax, Outcome, answers_to
+from .._run.runner import library
+from .._scoring.evaluate import BATCH, MOST_BATCH, Answer, Outcome, answers_to
 from .._selection import whole_number
 from .._truth.cases import Case
 from .._truth.record import Operation
@@ -44,5 +45,5 @@ def replay(report: Report, cell: Cell, function: Callable[..., Any] | None = Non
         convention = Convention(settings["blades"], settings["takes"], settings["returns"])
         user = UserFunction(function, convention, settings["batched"], settings["jit"])
     with jax.disable_jit(not report.environment.get("jit", True)):
-        (answer,) = answers_to(user or Gajax(batch), operation, [case])
+        (answer,) = answers_to(user or library(batch, report.environment.get("emulated")), operation, [case])
     return Replay(cell, operation, answer, outcome_of(case, answer), user, batch)

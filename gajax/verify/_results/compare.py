@@ -98,6 +98,8 @@ class Comparison:
                 yield f"{dtype} is unsupported on {report.backend}."
             if alone := len(report.cells) - len(run.pairs):
                 yield f"{alone:,} cells are only in {name}, and are not compared."
+        if any(own.report.environment.get("emulated") for own in (self.baseline, run)):
+            yield "An emulated run is the CPU with a device's published errors; it measures no device."
         if any(self.baseline.report.settings[key] != run.report.settings[key] for key in ("seed", "samples")):
             yield "The seeds or the numbers of samples differ, so a difference may be chance."
         elif count := sum(pair.other_inputs for pair in run.pairs):

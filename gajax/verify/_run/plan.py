@@ -21,6 +21,7 @@ from .._scoring import hunt
 from .._scoring.evaluate import Implementation
 from .._selection import UsageError
 from .._truth.record import Operation
+from . import emulation
 from . import user_inputs as user
 
 BACKENDS = ("cpu", "gpu", "tpu")
@@ -37,6 +38,14 @@ class Backend(NamedTuple):
         """Without a name, JAX's default. A named one is never replaced by another."""
         if name is not None and name not in BACKENDS:
             raise UsageError(f"unknown backend {name!r}; choose from {', '.join(BACKENDS)}")
+        if emulate is not None:
+            if emulate not in emulation.DEVICES:
+                raise UsageError(f"cannot emulate {emulate!r}; choose from {', '.join(emulation.DEVICES)}")
+            if name not in (None, "cpu") or jax.config.values["jax_disable_jit"]:
+                raise UsageError(
+                    "an emulation is compiled and runs on the CPU; leave out --backend and --no-jit"
+                )
+            return cls(cls.named("cpu").device, emulate)
         default = jax.config.values["jax_default_device"]
         if name is None and not isinstance(default, str | None):
             return cls(default)
@@ -51,14 +60,18 @@ class Backend(NamedTuple):
     def platform(self) -> str:
         return str(self.device.platform)
 
+    def __str__(self) -> str:
+        return f"emulated {self.emulated}" if self.emulated else self.platform
+
     def supports(self, dtype: str) -> bool:
         """A TPU has no float64 hardware, and XLA's emulation is not IEEE 754."""
-        return not (self.platform == "tpu" and dtype == "float64")
+        return not (dtype == "float64" and (self.emulated or self.platform).startswith("tpu"))
 
     def environment(self) -> dict[str, Any]:
         versions = {name: version(name) for name in ("gajax", "jax", "jaxlib", "numpy", "mpmath")}
         return {
             "backend": self.platform,
+            **({"emulated": self.emulated} if self.emulated else {}),
             "device": self.device.device_kind,
             "machine": f"{platform.system()} {platform.machine()}",
             "xla_flags": os.environ.get("XLA_FLAGS", ""),
@@ -187,7 +200,7 @@ def plan(
     asked = selection.chosen("dtype", dtypes, DTYPES)
     dtypes = [dtype for dtype in asked if backend.supports(dtype)]
     if not dtypes:
-        raise UsageError(f"{asked[0]} is unsupported on {backend.platform}; ask for float32")
+        raise UsageError(f"{asked[0]} is unsupported on {backend}; ask for float32")
     default, most = (
         (selection.DEFAULT_SAMPLES, selection.MAX_SAMPLES)
         if inputs is None

@@ -4,7 +4,7 @@ import json
 import os
 import sys
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import replace
@@ -22,7 +22,7 @@ from .._results.report import Report
 from .._score import DTYPES
 from .._scoring.evaluate import BATCH, MOST_BATCH, Gajax, Implementation, require_dtype
 from .._selection import DEFAULT_SEARCH, UsageError, whole_number
-from . import references
+from . import emulation, references
 from .pipeline import Progress, Storage, work_on
 from .plan import Backend, Plan, plan
 from .store import Store, source_hash, trim, usable_folder
@@ -44,6 +44,18 @@ class Resources(NamedTuple):
     progress: bool
 
 
+class _Emulator(NamedTuple):
+    device: str
+
+    def __call__(self, function: Callable[..., Any]) -> Callable[..., Any]:
+        return emulation.emulated(function, self.device)
+
+
+def library(batch: int, emulate: str | None) -> Gajax:
+    """gajax as an implementation, perhaps with the arithmetic of another device."""
+    return Gajax(batch, None if emulate is None else _Emulator(emulate))
+
+
 def run(
     algebras: Iterable[Any] | None = None,
     operations: Iterable[str] | None = None,
@@ -63,19 +75,49 @@ def run(
     search: int | None = None,
     batch_size: int | None = None,
     format: str | None = None,
+    emulate: str | None = None,
 ) -> Report:
-    """Score gajax's operations, as `gajax verify` does.
+    """Score gajax's operations against exact answers from mpmath, as `gajax verify` does.
 
-    `algebras` are `gajax.Algebra`s or text such as "3,0,1"; by default, the named ones. `operations` and
-    `regions` are names, or "all". `inputs`, an array or the path of a .npy file, takes the place of the
-    regions. `label` names the run in reports. `backend` is "cpu", "gpu" or "tpu"; by default, JAX's own.
+    Args:
+        algebras: One or several, each a `gajax.Algebra` or text such as "3,0,1". By default they are the ten
+            that are most used.
+        operations: Names such as "log", patterns such as "pga3d*", or "all". `gajax verify --list-ops` lists
+            them. By default they are the seven main ones.
+        regions: The kinds of input, such as "tiny" and "near-pi". By default all are used.
+        dtypes: "float32", "float64" or both. float64 needs JAX's `jax_enable_x64`.
+        samples: How many seeded samples to take in each region (16), or how many rows of `inputs` (256).
+        seed: It alone decides the samples and the search.
+        inputs: Your own inputs, which take the place of the regions. They are multivectors, coefficients of
+            shape (..., k) in an array or a .npy file, or any poses that `gajax.io.read_poses` reads.
+        label: The name of the run in reports.
+        backend: "cpu", "gpu" or "tpu". By default it is JAX's own.
+        jobs: How many processes compute the exact answers.
+        executor: A `concurrent.futures.Executor`, such as Dask's, to compute them on.
+        cache: A folder that keeps the exact answers for later runs.
+        checkpoint: A folder from which an interrupted run resumes.
+        progress: Whether to show a progress bar.
+        search: How many inputs to screen for bad ones, for each operation, algebra and dtype (20,000).
+        batch_size: How many inputs one call takes (256). With 1 there is no batch axis.
+        format: That of `inputs`, if they are poses, as for `gajax.io.read_poses`.
+        emulate: "gpu", "tpu-v5e", "tpu-v5p" or "tpu-v6e", to run on the CPU with that device's published
+            errors. The report is marked as emulated, and for a TPU it leaves out float64.
 
-    The reference is computed by `jobs` processes, or by `executor`, and kept in the folder `cache`. A study
-    that is interrupted resumes from the folder `checkpoint`. Raises ValueError if the request cannot be run.
+    Returns:
+        A `Report`. An exception, or a NaN where there is an answer, is a miss in it.
+
+    Raises:
+        ValueError: If the request cannot be run. The message names the cause.
+
+    Example:
+        >>> from gajax import verify
+        >>> report = verify.run("2", "exp", regions=["generic", "tiny"], dtypes=["float32"], search=0)
+        >>> report.passed, [cell.region for cell in report.cells]
+        (True, ['generic', 'tiny'])
     """
     search = DEFAULT_SEARCH if search is None else search
     planned = plan(
-        Backend.named(backend),
+        Backend.named(backend, emulate),
         algebras,
         operations,
         regions,
@@ -92,7 +134,8 @@ def run(
         require_dtype(dtype)
     if label is not None:
         planned.settings["label"] = str(label)
-    report = execute(planned, Gajax(batch), Resources(jobs, executor, cache, checkpoint, progress), batch)
+    resources = Resources(jobs, executor, cache, checkpoint, progress)
+    report = execute(planned, library(batch, emulate), resources, batch)
     return replace(report, cells=tuple(map(_with_known_cause, report.cells)))
 
 

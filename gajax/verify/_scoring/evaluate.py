@@ -131,9 +131,9 @@ def output_layouts(operation: Operation, layouts: tuple[Layout, ...]) -> list[La
 
 # Enough for all the operations of a task, and few enough to keep a long run's memory flat.
 @lru_cache(maxsize=96)
-def _program(operation: Operation, layouts: tuple[Layout, ...], single: bool) -> Callable[..., list[Any]]:
+def _program(operation: Operation, layouts: tuple[Layout, ...], gajax: "Gajax") -> Callable[..., list[Any]]:
     function = _on_rows(operation, layouts)
-    return jax.jit(function if single else jax.vmap(function))
+    return (gajax.compiler or jax.jit)(function if gajax.batch == 1 else jax.vmap(function))
 
 
 def forget_compilations() -> None:
@@ -186,13 +186,12 @@ class Gajax:
     """The library as an `Implementation`. A batch of 1 is a single element, with no batch axis."""
 
     batch: int = BATCH
+    # In the place of `jax.jit`. It must hash and pickle.
+    compiler: Callable[[Callable[..., Any]], Callable[..., Any]] | None = None
 
     def outputs(self, operation: Operation, rows: Rows) -> np.ndarray:
         require_dtype(rows.dtype)
-        program, arrays = (
-            _program(operation, rows.layouts, self.batch == 1),
-            _with_directions(operation, rows),
-        )
+        program, arrays = _program(operation, rows.layouts, self), _with_directions(operation, rows)
         count = len(arrays[0])
         shape = (-1,) if self.batch == 1 else (-1, self.batch)
         indices = np.arange(-(-count // self.batch) * self.batch).reshape(shape) % count
