@@ -1,6 +1,6 @@
 """Geometric algebra in JAX, as accurate as the input allows."""
 
-from . import _moved, geometry, io, study
+from . import _moved, geometry, io, manifold, random, study
 from ._core.algebra import Algebra
 from ._core.multivector import Multivector
 from ._core.ops import (
@@ -50,6 +50,7 @@ from .geometry._rotors import (
     slerp,
 )
 from .geometry._spline import Spline
+from .manifold import matrix
 
 _moved.install()
 
@@ -75,6 +76,8 @@ __all__ = [
     "io",
     "left_contraction",
     "log",
+    "manifold",
+    "matrix",
     "mean",
     "norm",
     "norm_squared",
@@ -84,6 +87,7 @@ __all__ = [
     "polarity",
     "power",
     "project",
+    "random",
     "reciprocal_frame",
     "reflect",
     "reject",

@@ -1,0 +1,174 @@
+"""Steps on the group of rotors, and the Jacobians of exp and log.
+
+Write A for the map X ↦ B×X = (BX - XB)/2 on bivectors. On the left, the Jacobian of exp at B is
+(e^2A - 1)/2A, and that of log is its inverse. On the right, A changes its sign.
+
+1. In up to four dimensions z = B² commutes with every bivector, and A²X = zX - B(B·X), where B·X stands for
+   (BX + XB)/2. So every function of A is u + vA - wB(B·X), for three functions u, v and w of z. With
+   C = cosh √z and S = sinh √z/√z, these are
+       for exp:  CS,   S²,  (CS - 1)/z,
+       for log:  C/S,  -1,  (C/S - 1)/z.
+   Near 0 the quotients are power series, so nothing cancels there. For a screw z is a + Q with Q² = 0, and
+   f(z) = f(a) + f'(a)Q. The shortest logarithm of a rotation has S ≥ 2/π, so a half turn is nothing special.
+2. Elsewhere the columns are derivatives of the kernels of exp and log. So are those of log beside a boost,
+   where a rounded logarithm has lost the digits of z that the rotor still has.
+"""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any, Literal
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+
+from ..._algebra.signature import SCALAR, Signature
+from ..._numerics.derivatives import guarded_sqrt
+from ..._numerics.elementary import horner, sinhc_coefficient, taylor
+from ..._numerics.scaling import eps_of, power_of_four
+from ..._xla.fusion import fused
+from .. import maps, products
+from ..exp import cosh_sinhc
+from ..sparse import Sparse
+from ..status import Domain, flag
+from .versor_matrix import Rows, squared_scale, within_range
+
+Side = Literal["right", "left"]
+
+# Within this |z|, CS - 1 cancels. The series is cut off at twice that, so that its derivative is exact too.
+_SERIES_RADIUS = 1.0
+# Above the (π/2)² that a shortest logarithm reaches, again for the sake of the derivative.
+_LOG_RADIUS = 4.0
+# In eps: how far from π the sum of the angles of a computed logarithm can be, if the exact one is on it.
+_ON_THE_CUT = 32
+
+
+def _composed(R: Sparse, step: Sparse, side: Side, grades: tuple[int, ...] | None = None) -> Sparse:
+    return products.product(*((R, step) if side == "right" else (step, R)), "geometric", grades)
+
+
+def _as_rotor(R: Sparse) -> Sparse:
+    return products.with_grades(R, maps.EVEN)
+
+
+def plus(R: Sparse, B: Sparse, side: Side) -> Sparse:
+    return _as_rotor(_composed(R, maps.exp(B), side) if B.parts else R)
+
+
+def _shortest_log(R: Sparse) -> tuple[Sparse, Array]:
+    B, status = maps.log(_as_rotor(R), True)
+    return B.grade(2), status
+
+
+def minus(R1: Sparse, R0: Sparse, side: Side) -> tuple[Sparse, Array]:
+    """Near R1 = ±R0, ~R0·R1 is formed from their exact difference, so a short step keeps its digits."""
+    R0, R1 = within_range(R0), within_range(R1)
+    square, status = squared_scale(R0)
+    end, start = lax.stop_gradient((R1.non_null(), R0.non_null()))
+    sign = jnp.zeros_like(square)
+    for candidate in (1, -1):
+        sign = jnp.where(2 * (end - start * candidate).largest() < start.largest(), candidate, sign)
+    B, found = _shortest_log(_composed(~R0, R1 - R0 * sign, side) + square * sign)
+    return B, jnp.maximum(status, found)
+
+
+def distance(R0: Sparse, R1: Sparse) -> tuple[Array, Array]:
+    B, status = minus(R1, R0, "right")
+    size, per_size = power_of_four(B.largest() + jnp.zeros_like(R0.largest()))
+    return guarded_sqrt(jnp.asarray((B * per_size).sum_of_squares(), size.dtype)) * 2 * size, status
+
+
+def pull_back(R: Sparse, gradient: Sparse, side: Side) -> Sparse:
+    """From the gradient by the coefficients of R to that by the coefficients of a step from R."""
+
+    def slope(blade: int) -> Array:
+        change = _composed(R, R.like({blade: jnp.ones_like(R.scalar)}), side)
+        return sum((part * gradient.parts[b] for b, part in change.parts.items()), jnp.zeros_like(R.scalar))
+
+    return R.like({blade: slope(blade) for blade in R.signature.blades(2)})
+
+
+def _has_closed_form(signature: Signature) -> bool:
+    return signature.n < 4 or (signature.n == 4 and bool(signature.null_vectors))
+
+
+def _exp_remainder_coefficient(k: int) -> float:
+    """Of (CS - 1)/z."""
+    return 4 ** (k + 1) * sinhc_coefficient(k + 1)
+
+
+def _exp_weights(z: Array, boosts: bool) -> tuple[Array, Array, Array]:
+    cosh, sinhc = cosh_sinhc(z, boosts=boosts)
+    near = abs(z) < _SERIES_RADIUS
+    series = horner(taylor(_exp_remainder_coefficient, 2 * _SERIES_RADIUS, z), jnp.where(near, z, 0))
+    return cosh * sinhc, sinhc * sinhc, jnp.where(near, series, (cosh * sinhc - 1) / jnp.where(near, 1, z))
+
+
+def _log_remainder_coefficient(k: int) -> float:
+    """Of (C - S)/z."""
+    return (2 * k + 2) * sinhc_coefficient(k + 1)
+
+
+def _log_weights(z: Array) -> tuple[Array, Array, Array]:
+    remainder, sinhc = (
+        horner(taylor(coefficient, _LOG_RADIUS, z), z)
+        for coefficient in (_log_remainder_coefficient, sinhc_coefficient)
+    )
+    return 1 + z * (remainder / sinhc), -jnp.ones_like(z), remainder / sinhc
+
+
+def _in_closed_form(weights: Callable[[Array], tuple[Array, ...]], B: Sparse, side: Side) -> Rows:
+    B = B if side == "left" else -B
+    one, quad = jnp.ones_like(B.largest()), (B ^ B).grade(4)
+    values, slopes = jax.jvp(weights, (B.dot(B) + jnp.zeros_like(one),), (one,))
+    u, v, w = (quad * slope + value for value, slope in zip(values, slopes, strict=True))
+    # B is scaled first, since its square can overflow where the result does not.
+    vB, wB = (weight.product(B, grades=(2,)) for weight in (v, w))
+    blades = B.signature.blades(2)
+    columns = [
+        u.product(X, grades=(2,))
+        + vB.product(X, "commutator")
+        - wB.product(B.product(X, grades=(0, 4)), grades=(2,))
+        for X in (B.like({blade: one}) for blade in blades)
+    ]
+    return [[column.parts.get(blade, 0.0) for column in columns] for blade in blades]
+
+
+def _by_columns(column: Callable[..., Any], x: Sparse) -> tuple[Rows, Any]:
+    """`column(x, X)` for each basis bivector X. They form a batch, so that the kernel is compiled once."""
+    blades, zero = x.signature.blades(2), jnp.zeros_like(x.largest())
+
+    def along(direction: Array) -> Any:
+        return fused(column, x, x.like({b: zero + (direction == i) for i, b in enumerate(blades)}))
+
+    columns, rest = jax.vmap(along)(jnp.arange(len(blades), dtype=jnp.int32))
+    return [list(columns.parts[blade]) for blade in blades], jax.tree.map(lambda batch: batch[0], rest)
+
+
+def _exp_column(B: Sparse, X: Sparse, side: Side) -> tuple[Sparse, None]:
+    R, change = jax.jvp(maps.exp, (B,), (X,))
+    return _composed(~R, change, side, (2,)), None
+
+
+def exp_jacobian(B: Sparse, side: Side) -> Rows:
+    """For a B that stores every bivector."""
+    if _has_closed_form(B.signature):
+        return _in_closed_form(partial(_exp_weights, boosts=not B.signature.is_definite), B, side)
+    return _by_columns(partial(_exp_column, side=side), B)[0]
+
+
+def _log_column(R: Sparse, X: Sparse, side: Side) -> tuple[Sparse, Array]:
+    B, column, status = jax.jvp(_shortest_log, (R,), (_as_rotor(_composed(R, X, side)),), has_aux=True)
+    # Where two angles sum to π, exp is singular. The logarithm is then one of a continuum.
+    B = lax.stop_gradient(B)
+    lowest = B.dot(B) - guarded_sqrt(jnp.asarray((B ^ B).dot(B ^ B), R.parts[SCALAR].dtype))
+    on_the_cut = abs(lowest / math.pi**2 + 1) <= _ON_THE_CUT * eps_of(lowest)
+    return column, jnp.maximum(status, flag(on_the_cut & (status == Domain.NOT_UNIQUE), Domain.SINGULAR))
+
+
+def log_jacobian(R: Sparse, side: Side) -> tuple[Rows, Array]:
+    if _has_closed_form(R.signature) and R.signature.is_definite:
+        B, status = _shortest_log(R)
+        return _in_closed_form(_log_weights, B, side), status
+    return _by_columns(partial(_log_column, side=side), _as_rotor(R))
