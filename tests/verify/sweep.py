@@ -1,4 +1,4 @@
-"""Compare results of `nox -s sweep` or `search` with the known misses: python -m tests.verify.sweep FILE..."""
+"""Compare results of `nox -s sweep` or `search` with the known misses: python -m tests.verify.sweep FILE."""
 
 import json
 import math
