@@ -9,9 +9,8 @@ import jax
 
 from ..verify import Cell, Report, publish
 from ..verify._page import DEFAULT_TITLE, FIGURE_FORMATS
+from ..verify._replay import listing, script
 from ..verify._replay import replay as replay_cell
-from ..verify._replay.listing import listing
-from ..verify._replay.script import script
 from ..verify._results.compare import Comparison
 from ..verify._run.plan import Backend
 from ..verify._selection import UsageError, select

@@ -1,1 +1,6 @@
-"""Scoring a user's own function on the regions of one of gajax's operations."""
+"""Scoring a user's own function.
+
+`api` chooses among three kinds of audit. One in blades (`blades`) goes through the pipeline of
+`gajax verify`. One of rotations and poses (`poses`) and one against the user's own reference (`custom`) are
+`Problem`s on plain arrays, which `driver` runs. All call the function through `function`.
+"""

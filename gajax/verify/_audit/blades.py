@@ -1,22 +1,21 @@
-"""Between gajax's coefficients and a user's, whose blades may have another order and other signs."""
+"""An audit in blades: between gajax's coefficients and a user's, which may have another order and signs."""
 
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._inputs.samples import Layout
-from .._scoring.evaluate import algebra_of
+from .._scoring.evaluate import Answer, Rows, algebra_of, output_layouts, stacked
 from .._selection import UsageError
+from .._truth.record import Operation
+from .function import UserFunction, WrongResult
 
 Blades = str | Iterable[str] | None
-
-
-class WrongResult(Exception):
-    """The function returned something that cannot be scored."""
 
 
 def as_text(blades: Blades) -> str | None:
@@ -130,9 +129,9 @@ class Value(NamedTuple):
 class Convention:
     """As `audit` takes them, but all text."""
 
-    blades: str | None
-    takes: str | None
-    returns: str | None
+    blades: str | None = None
+    takes: str | None = None
+    returns: str | None = None
 
     def values(self, layouts: Iterable[Layout], option: str) -> list[Value]:
         """`option` is "takes" or "returns"."""
@@ -155,3 +154,51 @@ class Convention:
         order, even = _parse(self.blades, layout, "blades"), {0, 2, 4}
         choices = (layout.grades, even if even.issuperset(layout.grades) else layout.grades, range(6))
         return Value(layout, tuple(order.only(_positions(layout, grades)) for grades in choices))
+
+
+class _BladeSignature:
+    """The `Signature` of one operation in one algebra."""
+
+    def __init__(self, convention: Convention, operation: Operation, layouts: tuple[Layout, ...], size: int):
+        self.arguments, self.size = convention.values(layouts, "takes"), size
+        self.results = convention.values(output_layouts(operation, layouts), "returns")
+        self.nan_shape = 1, size
+
+    @cached_property
+    def shapes(self) -> list[tuple[int, ...]]:
+        return [value.to_user(np.zeros((1, value.layout.size))).shape[1:] for value in self.arguments]
+
+    def parts(self, result: Any) -> list[Any]:
+        count = len(self.results)
+        if count == 1:
+            return [result]
+        if isinstance(result, tuple | list) and len(result) == count:
+            return list(result)
+        raise WrongResult(f"returned no tuple of {count}; expected {', and '.join(map(str, self.results))}")
+
+    def values(self, parts: list[np.ndarray], count: int) -> np.ndarray:
+        pairs = zip(self.results, parts, strict=True)
+        return stacked([value.from_user(part, (count,)) for value, part in pairs], self.size)
+
+    def derivatives(self, value: np.ndarray, jacobians: list[np.ndarray]) -> np.ndarray:
+        (argument,), (result,), by_input = self.arguments, self.results, np.moveaxis(jacobians[0], -1, 1)
+        by_user_blade = result.from_user(by_input, by_input.shape[:2])
+        return argument.orders[0].to_dense(by_user_blade.swapaxes(1, 2))[..., argument.stored].swapaxes(1, 2)
+
+
+_signature = lru_cache(maxsize=8)(_BladeSignature)
+
+
+@dataclass(frozen=True, eq=False)
+class InBlades:
+    """A user's function as an `Implementation`."""
+
+    user: UserFunction
+    convention: Convention
+
+    def __call__(self, operation: Operation, rows: Rows) -> list[Answer]:
+        """Plain arrays are never sparse."""
+        layouts = tuple(layout._replace(blades=()) for layout in rows.layouts)
+        signature = _signature(self.convention, operation, layouts, 2**rows.algebra.n)
+        arrays = [value.to_user(x) for value, x in zip(signature.arguments, rows.arrays, strict=True)]
+        return self.user.answers(signature, operation.mode if operation.differentiates else None, arrays)

@@ -1,107 +1,165 @@
-"""Calling a user's function. Whatever it does, each case gets an answer."""
+"""Calling a user's function on plain arrays. Whatever it does, each input gets an answer."""
 
 import traceback
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol, Self
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
-from .._inputs.samples import Layout
-from .._scoring.evaluate import BATCH, Answer, Rows, output_layouts, stacked
-from .._truth.record import Operation
-from .blades import Convention, WrongResult
+from .._scoring.evaluate import BATCH, Answer
+from .._selection import UsageError
+from . import canary
 
 JITTED, EAGER, NUMPY = "under jit", "on JAX arrays without jit", "on NumPy arrays"
+# Seconds for one call.
+TIMEOUT = 10.0
 # A script's sys.exit is its way of raising.
 _FAILURES = (Exception, SystemExit)
+# A study stays with one operation's program for many rounds.
+_MOST_PROGRAMS = 8
 
 
-@dataclass(frozen=True, eq=False)
+class WrongResult(Exception):
+    """The function returned something that cannot be scored."""
+
+
+class Signature(Protocol):
+    """What a function takes and returns for one input. It is hashable."""
+
+    @property
+    def shapes(self) -> Sequence[tuple[int, ...]]:
+        """Of the arguments."""
+
+    @property
+    def nan_shape(self) -> tuple[int, ...]:
+        """Of an answer that is all NaN."""
+
+    def parts(self, result: Any) -> list[Any]:
+        """The arrays in what one call returned."""
+
+    def values(self, parts: list[np.ndarray], count: int) -> np.ndarray:
+        """The answers to so many inputs, from the stacked parts."""
+
+    def derivatives(self, value: np.ndarray, jacobians: list[np.ndarray]) -> np.ndarray:
+        """The same, from the stacked results and their Jacobians with respect to each argument."""
+
+
+@dataclass(eq=False)
 class UserFunction:
-    """An `Implementation`."""
+    """A context manager, since it may start a process."""
 
     function: Callable[..., Any]
-    convention: Convention
     batched: bool
     # None to find out.
     jit: bool | None
+    timeout: float | None = TIMEOUT
+    # The device whose arithmetic a JAX function gets.
+    emulate: str | None = None
+    _callers: dict[Any, "Caller"] = field(default_factory=dict)
 
-    def __call__(self, operation: Operation, rows: Rows) -> list[Answer]:
-        """Plain arrays are never sparse."""
-        layouts = tuple(layout._replace(blades=()) for layout in rows.layouts)
-        return _caller(self, operation, layouts, rows.dtype).answers(rows)
+    def __post_init__(self) -> None:
+        if self.timeout is not None and not (
+            isinstance(self.timeout, int | float) and 0 < self.timeout <= 1e6
+        ):
+            raise UsageError(
+                f"timeout must be a positive number of seconds up to 1e6, or None; got {self.timeout!r}"
+            )
+        self.canary = (
+            canary.Canary(self.function, self.timeout) if self.timeout and canary.AVAILABLE else None
+        )
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self.canary:
+            self.canary.close()
+
+    def answers(self, signature: Signature, mode: str | None, arrays: list[np.ndarray]) -> list[Answer]:
+        """`mode` is None for values, or "jvp" or "vjp". The arrays have a row for each input."""
+        key = signature, mode, arrays[0].dtype.name
+        caller = self._callers[key] = self._callers.pop(key, None) or Caller(self, *key)
+        if len(self._callers) > _MOST_PROGRAMS:
+            del self._callers[next(iter(self._callers))]
+        return caller.answers(arrays)
 
 
 class Caller:
-    """The function as one operation in one algebra and dtype."""
+    """The function with one signature and dtype."""
 
-    def __init__(self, user: UserFunction, operation: Operation, layouts: tuple[Layout, ...], dtype: str):
-        self.user, self.mode, self.dtype = user, operation.mode if operation.differentiates else None, dtype
-        self.arguments = user.convention.values(layouts, "takes")
-        self.results = user.convention.values(output_layouts(operation, layouts), "returns")
+    def __init__(self, user: UserFunction, signature: Signature, mode: str | None, dtype: str):
+        self.user, self.signature, self.mode, self.dtype = user, signature, mode, dtype
+        self.how = NUMPY
 
-    def answers(self, rows: Rows) -> list[Answer]:
-        arrays = [value.to_user(array) for value, array in zip(self.arguments, rows.arrays, strict=True)]
-        count, size = len(arrays[0]), 2**rows.algebra.n
+    def answers(self, arrays: list[np.ndarray]) -> list[Answer]:
+        count = len(arrays[0])
         with ExitStack() as settings:
             settings.enter_context(np.errstate(all="ignore"))
             if self.dtype == "float64":
                 settings.enter_context(jax.enable_x64(True))
-            how = self._how([array[:1] for array in arrays])
+            # A function that failed on the last probe may show its kind on this one.
+            if self.how == NUMPY:
+                self.how = self._probe([array[:1] for array in arrays])
             # In 64-bit mode a constant such as jnp.ones(3) widens everything, and hides float32's errors.
-            if how != NUMPY and any(map(self._is_wider, self._traced or ())):
+            if self.how != NUMPY and any(map(self._is_wider, self._traced or ())):
                 settings.enter_context(jax.enable_x64(False))
                 settings.enter_context(warnings.catch_warnings(action="ignore", category=UserWarning))
-            if how != JITTED and not self._whole_batches:
-                return self._one_by_one(how, arrays, size)
+            if self.how != JITTED and not (self.user.batched or self.mode):
+                return self._one_by_one(arrays)
             # A program is compiled for one shape.
-            stop = count if how == NUMPY else count + BATCH
+            stop = count if self.how == NUMPY else count + BATCH
             chunks = (np.arange(start, min(start + BATCH, stop)) % count for start in range(0, count, BATCH))
-            return [a for some in chunks for a in self._chunk(how, [x[some] for x in arrays], size)][:count]
+            return [answer for some in chunks for answer in self._chunk([x[some] for x in arrays])][:count]
 
-    def _one_by_one(self, how: str, arrays: list[np.ndarray], size: int) -> list[Answer]:
+    def _deaths(self, how: str, arrays: list[np.ndarray]) -> Iterable[str | None]:
+        """For each call that these inputs need, how it would end the process, if it would."""
+        calls = [array[None] for array in arrays] if self.user.batched else arrays
+        return (
+            self.user.canary.failures(calls) if self.user.canary and how == NUMPY else [None] * len(calls[0])
+        )
+
+    def _one_by_one(self, arrays: list[np.ndarray]) -> list[Answer]:
         """The results of one shape and dtype are converted together, which is far quicker."""
         answers: dict[int, Answer] = {}
-        alike: dict[Any, dict[int, list[np.ndarray]]] = {}
-        for i in range(len(arrays[0])):
+        by_type: dict[Any, dict[int, list[np.ndarray]]] = {}
+        for i, death in enumerate(self._deaths(self.how, arrays)):
+            if death:
+                answers[i] = Answer(None, death, self.how)
+                continue
             try:
-                parts = [
-                    _real(part) for part in self._parts(self._eager(how, [x[i : i + 1] for x in arrays]))
-                ]
-                alike.setdefault(tuple((part.shape, part.dtype) for part in parts), {})[i] = parts
+                result = self._eager(self.how, [x[i : i + 1] for x in arrays])
+                parts = [_real(part) for part in self.signature.parts(result)]
+                by_type.setdefault(tuple((part.shape, part.dtype) for part in parts), {})[i] = parts
             except _FAILURES as error:
-                answers[i] = self._failure(how, error, size)
-        for results in alike.values():
+                answers[i] = self._failure(error)
+        for results in by_type.values():
             parts = [np.array(column) for column in zip(*results.values(), strict=True)]
-            answers.update(zip(results, self._answers(how, parts, len(results), size), strict=True))
+            answers.update(zip(results, self._converted(parts, len(results)), strict=True))
         return [answers[i] for i in range(len(answers))]
 
-    def _failure(self, how: str, error: BaseException, size: int) -> Answer:
+    def _failure(self, error: BaseException) -> Answer:
         if isinstance(error, WrongResult):
-            return Answer(None, str(error), how)
+            return Answer(None, str(error), self.how)
         # To raise for one input is to answer NaN, which is right where there is no answer.
-        nan = None if how == JITTED or self.mode else np.full((1, size), np.nan, self.dtype)
-        return Answer(nan, _described(error), how)
-
-    @property
-    def _whole_batches(self) -> bool:
-        return self.user.batched or self.mode is not None
+        as_nan = self.how != JITTED and not self.mode
+        nan = np.full(self.signature.nan_shape, np.nan, self.dtype) if as_nan else None
+        return Answer(nan, described(error), self.how)
 
     def _is_wider(self, result: Any) -> bool:
         return self.dtype == "float32" and result.dtype == "float64"
 
-    def _how(self, arrays: list[np.ndarray]) -> str:
+    def _probe(self, arrays: list[np.ndarray]) -> str:
         """A function that returns NumPy arrays for NumPy arrays is left to NumPy, even if it would trace."""
-        if self.user.jit or self.mode:
-            return EAGER if self.user.jit is False else JITTED
-        if self._returns_jax(NUMPY, arrays) is False:
+        if self.user.jit or self.mode or self.user.emulate:
+            return EAGER if self.user.jit is False and not self.user.emulate else JITTED
+        if any(list(self._deaths(NUMPY, arrays))) or self._returns_jax(NUMPY, arrays) is False:
             return NUMPY
         if self.user.jit is None and self._traced:
             return JITTED
@@ -115,76 +173,67 @@ class Caller:
     @cached_property
     def _traced(self) -> list[jax.ShapeDtypeStruct] | None:
         """The results, unless the function cannot be traced."""
-        shapes = (value.to_user(np.zeros((BATCH, value.layout.size), self.dtype)) for value in self.arguments)
+        shapes = (jax.ShapeDtypeStruct((BATCH, *shape), self.dtype) for shape in self.signature.shapes)
         with suppress(*_FAILURES):
             return list(jax.eval_shape(self._jitted, *shapes))
         return None
 
     @cached_property
     def _jitted(self) -> Callable[..., Any]:
+        if self.user.emulate:
+            raise UsageError("an audit cannot emulate a device yet")
         return jax.jit(self._on_batch)
 
     def _on_batch(self, *arrays: Any) -> list[Any]:
         def outputs(*arguments: Any) -> list[Any]:
-            return [jnp.asarray(part) for part in self._parts(self.user.function(*arguments))]
+            return [jnp.asarray(part) for part in self.signature.parts(self.user.function(*arguments))]
 
-        def value(x: Any) -> Any:
-            return outputs(x[None])[0][0] if self.user.batched else outputs(x)[0]
+        def value_twice(*xs: Any) -> tuple[Any, Any]:
+            value = outputs(*(x[None] for x in xs))[0][0] if self.user.batched else outputs(*xs)[0]
+            return value, value
 
         if self.mode is None:
             return (outputs if self.user.batched else jax.vmap(outputs))(*arrays)
-        jacobians = jax.vmap((jax.jacfwd if self.mode == "jvp" else jax.jacrev)(value))(*arrays)
-        return [jnp.moveaxis(jacobians, -1, 1)]
+        jacobian = jax.jacfwd if self.mode == "jvp" else jax.jacrev
+        jacobians, value = jax.vmap(jacobian(value_twice, tuple(range(len(arrays))), has_aux=True))(*arrays)
+        return [value, *jacobians]
 
     def _eager(self, how: str, arrays: list[np.ndarray]) -> Any:
         """On copies, which the function may write to."""
         copies = [(np.array if how == NUMPY else jnp.array)(array) for array in arrays]
         return self.user.function(*(copy if self.user.batched else copy[0] for copy in copies))
 
-    def _parts(self, result: Any) -> list[Any]:
-        count = len(self.results)
-        if count == 1:
-            return [result]
-        if isinstance(result, tuple | list) and len(result) == count:
-            return list(result)
-        raise WrongResult(f"returned no tuple of {count}; expected {', and '.join(map(str, self.results))}")
-
-    def _chunk(self, how: str, arrays: list[np.ndarray], size: int) -> list[Answer]:
-        count = len(arrays[0])
+    def _chunk(self, arrays: list[np.ndarray]) -> list[Answer]:
+        """A batch that raises or dies is halved, until the inputs at fault are found."""
+        count, (death, *_) = len(arrays[0]), self._deaths(self.how, arrays)
         try:
-            if how == JITTED or self.mode:
-                parts = (self._jitted if how == JITTED else self._on_batch)(*arrays)
+            if death:
+                failure = Answer(None, death, self.how)
+            elif self.how == JITTED or self.mode:
+                parts = (self._jitted if self.how == JITTED else self._on_batch)(*arrays)
+                return self._converted(list(map(_real, parts)), count)
             else:
-                parts = self._parts(self._eager(how, arrays))
-            return self._answers(how, [_real(part) for part in parts], count, size)
+                parts = self.signature.parts(self._eager(self.how, arrays))
+                return self._converted(list(map(_real, parts)), count)
         except _FAILURES as error:
-            failure = self._failure(how, error, size)
-        if failure.got is None or count == 1:
+            failure = self._failure(error)
+        if (failure.got is None and not death) or count == 1:
             return [failure] * count
         halves = slice(count // 2), slice(count // 2, None)
-        return [answer for half in halves for answer in self._chunk(how, [x[half] for x in arrays], size)]
+        return [answer for half in halves for answer in self._chunk([x[half] for x in arrays])]
 
-    def _answers(self, how: str, parts: list[np.ndarray], count: int, size: int) -> list[Answer]:
+    def _converted(self, parts: list[np.ndarray], count: int) -> list[Answer]:
+        rounded, how = [part.astype(self.dtype) for part in parts], self.how
         try:
-            got = self._dense(parts, count, size)
+            if self.mode:
+                got = self.signature.derivatives(rounded[0], rounded[1:])
+            else:
+                got = self.signature.values(rounded, count)
         except WrongResult as error:
-            return [self._failure(how, error, size)] * count
+            return [self._failure(error)] * count
         if any(map(self._is_wider, parts)):
             how += f", and its wider results were rounded to {self.dtype}"
         return [Answer(rows, None, how) for rows in got]
-
-    def _dense(self, parts: list[np.ndarray], count: int, size: int) -> np.ndarray:
-        parts = [part.astype(self.dtype) for part in parts]
-        if self.mode is None:
-            pairs = zip(self.results, parts, strict=True)
-            return stacked([value.from_user(part, (count,)) for value, part in pairs], size)
-        (argument,), (result,), (jacobians,) = self.arguments, self.results, parts
-        by_user_blade = result.from_user(jacobians, jacobians.shape[:2])
-        return argument.orders[0].to_dense(by_user_blade.swapaxes(1, 2))[..., argument.stored].swapaxes(1, 2)
-
-
-# A study stays with one operation's program for many rounds.
-_caller = lru_cache(maxsize=8)(Caller)
 
 
 def _real(part: Any) -> np.ndarray:
@@ -198,11 +247,16 @@ def _real(part: Any) -> np.ndarray:
     return array
 
 
-def _described(error: BaseException) -> str:
+_OURS = tuple(str(Path(file).parent) for file in (__file__, jax.__file__))
+
+
+def described(error: BaseException) -> str:
     """One line, with the place in the user's function."""
-    frames = traceback.extract_tb(error.__traceback__)
-    ours = (Path(__file__).parent, Path(jax.__file__).parent)
-    theirs = (frame for frame in frames if not any(map(Path(frame.filename).is_relative_to, ours)))
-    place = next((f" at {Path(frame.filename).name}:{frame.lineno}" for frame in theirs), "")
+    frames = ((frame.f_code.co_filename, line) for frame, line in traceback.walk_tb(error.__traceback__))
+    theirs = (f" at {Path(file).name}:{line}" for file, line in frames if not _is_ours(file))
     message = str(error).strip().partition("\n")[0]
-    return f"raised {type(error).__name__}{place}{message and ': '}{message}"
+    return f"raised {type(error).__name__}{next(theirs, '')}{message and ': '}{message}"
+
+
+def _is_ours(file: str) -> bool:
+    return any(map(Path(file).is_relative_to, _OURS))
