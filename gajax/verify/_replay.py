@@ -22,6 +22,7 @@ from ._inputs.samples import Layout
 from ._operations import OPERATIONS
 from ._results.cells import Cell, outcome_of
 from ._results.report import Report, columns, score_text
+from ._run.runner import library
 from ._run.user_inputs import REGION, Rows, user_cases
 from ._score import DTYPES, PRECISION, from_bits, to_bits
 from ._scoring.build import case_of
@@ -29,7 +30,6 @@ from ._scoring.evaluate import (
     BATCH,
     MOST_BATCH,
     Answer,
-    Gajax,
     Outcome,
     algebra_of,
     answers_to,
@@ -106,12 +106,13 @@ def replay(report: Report, cell: Cell, function: Callable[..., Any] | None = Non
     if not cell.worst:
         raise UsageError(f"{cell.key} has no sample, since it failed before one was scored: {cell.error}")
     batch = whole_number("batch_size", report.settings.get("batch_size", BATCH), 1, MOST_BATCH)
+    emulated = report.environment.get("emulated")
     with jax.disable_jit(not report.environment.get("jit", True)):
         if function is None:
             operation, case = stored_case(cell)
-            (answer,) = answers_to(Gajax(batch), operation, [case])
+            (answer,) = answers_to(library(batch, emulated), operation, [case])
             return Replay(cell, operation, answer, outcome_of(case, answer), None, Convention(), batch)
-        how, emulated = report.settings["function"], report.environment.get("emulated")
+        how = report.settings["function"]
         with UserFunction(
             function, how["batched"], how["jit"], how.get("timeout", TIMEOUT), emulated
         ) as user:

@@ -13,7 +13,9 @@ ONE_CELL = "--regions generic --samples 2 --search 200 --jobs 1 --quiet"
 
 def printed_by_the_script(text, capsys):
     exec(text.split("# To repeat it in Python:")[1], {})
-    return [abs(float(word)) for word in re.findall(r"\d+\.\d*(?:e[+-]\d+)?", capsys.readouterr().out)]
+    return [
+        abs(float(word)) for word in re.findall(r"(?<!\w)\d+\.?\d*(?:e[+-]\d+)?", capsys.readouterr().out)
+    ]
 
 
 def column(text, index):

@@ -74,11 +74,11 @@ def test_a_killed_study_resumes_to_the_same_result(gajax, mine, unbroken):
     mine("""
         import glob, os, signal
         import numpy as np
-        calls, study = [], os.getpid()
+        calls, study = [], [os.getpid()]
         def angle(z):
             calls.append(z)
             if os.path.exists("kill") and glob.glob("*.partial/*.gajax"):
-                os.kill(study, signal.SIGKILL)
+                os.kill(*study, signal.SIGKILL)
             return np.arctan2(z[1:], z[0])
     """)
     Path("kill").touch()

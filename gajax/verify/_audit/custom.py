@@ -20,7 +20,7 @@ from .function import described
 
 # Each costs two more runs of the reference for each sample.
 MOST_NUMBERS = 256
-_SCREEN_BITS, _AGREED_BITS, _MOST_BITS = 160, 80, 2**15
+_SCREEN_BITS, _AGREED_BITS, _MOST_BITS = 256, 80, 2**15
 # A step that is this much larger on one side of an input than on the other is a jump.
 _JUMP = 1024
 _AXES = {
@@ -94,7 +94,7 @@ class Custom:
     @property
     def usage(self) -> str:
         (shape,), (size,) = self.signature.shapes, self.signature.result
-        return f"It is given one array of shape {shape}, and must return as many numbers as the reference, {size}"
+        return f"It gets one array of shape {shape}, and must return as many numbers as the reference, {size}"
 
     def count_results(self, rows: np.ndarray) -> None:
         with own_precision(), mp.workprec(_SCREEN_BITS):
@@ -147,7 +147,7 @@ class Custom:
             return []
         except Exception as error:
             raise UsageError(
-                f"the reference {described(error)}; it is given one list of {len(x)} mpmath numbers, and must "
+                f"the reference {described(error)}; it gets one list of {len(x)} mpmath numbers, and must "
                 "return a list of mpmath numbers"
             ) from error
         values = list(map(_real, _flat(result)))
@@ -160,7 +160,8 @@ class Custom:
     def truth(self, row: np.ndarray) -> Truth:
         """Cancellation costs a few times the bits that the inputs span, so the precision starts there."""
         exponents = np.append(np.frexp(row)[1], 0)
-        bits, previous, x = _SCREEN_BITS + 3 * int(np.ptp(exponents)), None, row.tolist()
+        # Only a few precisions occur, since mpmath makes tables for each.
+        bits, previous, x = _SCREEN_BITS << (int(np.ptp(exponents)) // 56).bit_length(), None, row.tolist()
         info = np.finfo(row.dtype)
         # A value that is exactly 0 may be noise at every precision.
         negligible = mp.ldexp(float(info.tiny), -_AGREED_BITS)
@@ -189,19 +190,36 @@ class Custom:
         return Truth(exact, allowed.tolist(), beyond)
 
     def screen(self, rows: np.ndarray, got: np.ndarray, to_beat: np.ndarray) -> np.ndarray:
-        """One run of the reference bounds the score. Only where that leaves a chance are the others made."""
-        ranks, eps = np.zeros(len(rows)), float(np.finfo(rows.dtype).eps)
+        ranks, info = np.zeros(len(rows)), np.finfo(rows.dtype)
         with own_precision(), mp.workprec(_SCREEN_BITS):
-            for i, (row, answer, least) in enumerate(
+            for i, (row, answer, most) in enumerate(
                 zip(rows.tolist(), got.tolist(), to_beat.tolist(), strict=True)
             ):
-                exact = self._values(list(map(mp.mpf, row)))
-                limit = least * eps
-                if not exact or not all(
-                    abs(y - z) <= abs(y) * limit for y, z in zip(exact, answer, strict=False)
-                ):
-                    ranks[i] = self.verdict(self.truth(rows[i]), got[i]).score if least < math.inf else 0
+                if most < 0 or (most < math.inf and not self._is_within(row, answer, most, info)):
+                    ranks[i] = self.verdict(self.truth(rows[i]), got[i]).score
         return ranks
+
+    def _is_within(self, row: list[float], answer: list[float], score: float, info: np.finfo) -> bool:
+        """Whether a part of the allowance already shows that. One run of the reference is mostly enough."""
+        x, eps = list(map(mp.mpf, row)), float(info.eps)
+        if not (exact := self._values(x)):
+            return True
+        triples = [(k, float(y), z) for k, (y, z) in enumerate(zip(exact, answer, strict=True))]
+        lacking = {
+            k: excess
+            for k, y, z in triples
+            if math.isfinite(z) or abs(y) <= float(info.max)
+            if not (excess := abs(float(exact[k] - z)) / score - eps * abs(y) - float(info.tiny)) <= 0
+        }
+        for j in range(len(x)):
+            if lacking and (moved := self._values([*x[:j], x[j] + x[j] * eps, *x[j + 1 :]])):
+                changes = {k: abs(float(moved[k] - exact[k])) for k in lacking}
+                # A change of half the digits may be a jump, which allows nothing.
+                changes = {
+                    k: change * (change < abs(triples[k][1]) * eps**0.5) for k, change in changes.items()
+                }
+                lacking = {k: rest for k, excess in lacking.items() if not (rest := excess - changes[k]) <= 0}
+        return not lacking
 
     def judge(self, rows: np.ndarray, got: np.ndarray) -> list[Verdict]:
         with own_precision():
@@ -262,7 +280,7 @@ def _verdict(exact: list[Any], allowed: np.ndarray, got: np.ndarray, normwise: b
 def _log_uniform(
     low: np.ndarray, high: np.ndarray, u: np.ndarray, side: np.ndarray, dtype: str
 ) -> np.ndarray:
-    """Sizes spread over the decades of each range. One that holds 0 is followed down to eps², and 0 itself."""
+    """Sizes spread over the decades of each range. If it holds 0, they go down to eps², and then to 0."""
     negative = (high <= 0) | ((low < 0) & (side < 0.5))
     top, nearest = np.where(negative, -low, high), np.maximum(0, np.maximum(low, -high))
     bottom = np.where(nearest > 0, nearest, np.minimum(top, 1) * float(np.finfo(dtype).eps) ** 2)
@@ -291,9 +309,7 @@ def _real(value: Any) -> Any:
     with suppress(TypeError, ValueError):
         number = mp.convert(value)
         return mp.nan if number.imag else +number.real
-    raise UsageError(
-        f"the reference returned a {type(value).__name__}; it must return a list of mpmath numbers"
-    )
+    raise UsageError(f"the reference returned a {type(value).__name__}, and no list of mpmath numbers")
 
 
 def _agree(first: list[Any], second: list[Any], negligible: Any) -> bool:

@@ -29,6 +29,8 @@ _MOST_NUMBERS = 2**24
 _ROUND, _CHUNK = 256, 4096
 # The worst input is kept for each region and each of this many ranges of its distance.
 _BINS = 16
+# The search does not ask whether a score below this is the worst, which saves most of its allowances.
+_HARMLESS = 1.0
 # In each climb, the worst few inputs of each region get so many neighbours each.
 _CLIMBS, _CLIMBERS, _NEIGHBOURS = 4, 2, 128
 
@@ -224,7 +226,7 @@ class Audit:
         for start in range(0, count, _ROUND):
             size = min(_ROUND, count - start)
             if total:
-                sources = np.arange(start, start + size) * total // count
+                sources: np.ndarray = np.arange(start, start + size) * total // count
             else:
                 sources = generator.random((size, self.problem.dimensions))
                 sources[:, 0] = (np.arange(size) + sources[:, 0] * (np.arange(size) > 0)) / size
@@ -261,7 +263,7 @@ class Audit:
                     streams[region].random(shape) if order is None else order[screened[region] :][:some],
                 )
                 self.progress(some)
-        for region in regions * _CLIMBS if order is None else ():
+        for region in [*regions] * _CLIMBS if order is None else ():
             if time.monotonic() < deadline and (near := _neighbours(worst[region], share, generator)).size:
                 screen(region, near[:size] if size < most else near)
         for region, finds in worst.items():
@@ -277,9 +279,9 @@ class Audit:
             place = sources[:, 0] if self.inputs is None else np.log2(distances) / (4 * _BINS) + 0.5
             # A NaN must not hide the finite errors beside it.
             slots = np.clip(place * _BINS, 0, _BINS - 1).astype(int) + _BINS * ~np.isfinite(got).all(axis=1)
-            to_beat = np.array([worst[slot].rank if slot in worst else -1 for slot in range(2 * _BINS)])[
-                slots
-            ]
+            to_beat = np.array(
+                [max(worst[slot].rank, _HARMLESS) if slot in worst else -1 for slot in range(2 * _BINS)]
+            )[slots]
             ranks = np.nan_to_num(self.problem.screen(rows, got, to_beat), nan=np.inf, posinf=np.inf)
         better = np.flatnonzero(ranks > to_beat)
         for i in better[np.argsort(ranks[better], kind="stable")].tolist():
@@ -330,7 +332,8 @@ class Audit:
         if not all(cell.error and all(point.score == math.inf for point in cell.points) for cell in cells):
             return False
         self.cells = {
-            cell.region: replace(cell, error=f"{cell.error}. {self.problem.usage}") for cell in cells
+            cell.region: replace(cell, error=f"{str(cell.error).rstrip('.')}. {self.problem.usage}")
+            for cell in cells
         }
         return True
 

@@ -13,6 +13,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from .._run.emulation import emulated
 from .._scoring.evaluate import BATCH, Answer
 from .._selection import UsageError
 from . import canary
@@ -85,7 +86,8 @@ class UserFunction:
     def answers(self, signature: Signature, mode: str | None, arrays: list[np.ndarray]) -> list[Answer]:
         """`mode` is None for values, or "jvp" or "vjp". The arrays have a row for each input."""
         key = signature, mode, arrays[0].dtype.name
-        caller = self._callers[key] = self._callers.pop(key, None) or Caller(self, *key)
+        caller = self._callers.pop(key) if key in self._callers else Caller(self, *key)
+        self._callers[key] = caller
         if len(self._callers) > _MOST_PROGRAMS:
             del self._callers[next(iter(self._callers))]
         return caller.answers(arrays)
@@ -147,6 +149,13 @@ class Caller:
     def _failure(self, error: BaseException) -> Answer:
         if isinstance(error, WrongResult):
             return Answer(None, str(error), self.how)
+        if (
+            self.how == JITTED
+            and isinstance(error, jax.errors.JAXTypeError)
+            and (self.mode or self.user.emulate)
+        ):
+            what = "differentiated" if self.mode else "emulated"
+            return Answer(None, f"only JAX code can be {what}, and this {described(error)}", self.how)
         # To raise for one input is to answer NaN, which is right where there is no answer.
         as_nan = self.how != JITTED and not self.mode
         nan = np.full(self.signature.nan_shape, np.nan, self.dtype) if as_nan else None
@@ -180,9 +189,11 @@ class Caller:
 
     @cached_property
     def _jitted(self) -> Callable[..., Any]:
-        if self.user.emulate:
-            raise UsageError("an audit cannot emulate a device yet")
         return jax.jit(self._on_batch)
+
+    @cached_property
+    def _program(self) -> Callable[..., Any]:
+        return emulated(self._jitted, self.user.emulate) if self.user.emulate else self._jitted
 
     def _on_batch(self, *arrays: Any) -> list[Any]:
         def outputs(*arguments: Any) -> list[Any]:
@@ -210,7 +221,7 @@ class Caller:
             if death:
                 failure = Answer(None, death, self.how)
             elif self.how == JITTED or self.mode:
-                parts = (self._jitted if self.how == JITTED else self._on_batch)(*arrays)
+                parts = (self._program if self.how == JITTED else self._on_batch)(*arrays)
                 return self._converted(list(map(_real, parts)), count)
             else:
                 parts = self.signature.parts(self._eager(self.how, arrays))
