@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -9,6 +10,7 @@ import pytest
 
 import gajax as ga
 from gajax import cli
+from gajax.verify._operations import OPERATIONS
 
 SMALL = [
     "--algebras",
@@ -73,6 +75,15 @@ def test_a_miss_has_status_1_and_strict_json(monkeypatch, capsys):
     assert (result["passed"], result["cells"][0]["score"]) == (False, "inf")
 
 
+def test_the_list_has_every_operation_and_the_help_has_not(capsys):
+    assert cli.main(["verify", "--list-ops"]) == 0
+    entries = re.findall(r"([\w-]+)(?:\[(\S+)\])?", capsys.readouterr().out)
+    assert set(OPERATIONS) <= {name + end for name, ends in entries for end in ["", *ends.split(",")]}
+    with pytest.raises(SystemExit, match="0"):
+        cli.main(["verify", "--help"])
+    assert "cga3d-point" not in capsys.readouterr().out
+
+
 def test_an_abbreviation_keeps_its_meaning_beside_newer_options(refused):
     assert "jobs must be" in refused("--j=0", "--d", "float32", "--re", "tiny")
 
@@ -104,6 +115,9 @@ def test_a_file_of_inputs(capsys):
         ("--samples 0", "samples must be"),
         ("--seed -1", "seed must be"),
         ("--jobs 0", "jobs must be"),
+        ("--emulate tpu", "choose from gpu, tpu-v5e"),
+        ("--emulate gpu --no-jit", "leave out --backend and --no-jit"),
+        ("--format tum", "give them with inputs= or --inputs"),
         ("--output missing/result.json", "folder is missing"),
         ("--output .", "not a regular file"),
         ("--inputs x.npy", "exactly one algebra"),

@@ -1,12 +1,14 @@
 """Where values go on an axis, and which samples a line joins."""
 
 import math
+from functools import reduce
 
 import pytest
 
 from gajax.verify import Point
 from gajax.verify._page import gather
-from gajax.verify._results.plots import LEVELS, grids, level_of, log_axis, subjects
+from gajax.verify._results.cells import by_origin, merged
+from gajax.verify._results.plots import LEVELS, distance_axis, grids, level_of, log_axis, subjects
 from tests.page.results import EPS, cell, flat, lossy, report
 
 
@@ -60,3 +62,41 @@ def test_in_a_wide_map_a_model_has_a_grid_of_its_own():
     own = [flat(operation=f"pga3d-{i}") for i in range(25)]
     found = grids(gather([report("a", *shared, *own)], None))
     assert [(len(grid.rows), len(grid.operations)) for grid in found] == [(2, 1), (1, 25)]
+
+
+@pytest.mark.parametrize(("dtype", "digits", "last"), [("float32", 8, 22), ("float64", 16, 155)])
+def test_the_decades_down_to_eps_get_most_of_the_room(dtype, digits, last):
+    values = [10.0**-n for n in (*range(digits), digits + 5, last)]
+    axis = distance_axis([0.0, *values], dtype)
+    places = [axis.place(value) for value in values]
+    assert places == sorted(set(places), reverse=True)
+    assert axis.start < axis.place(0.0) < places[-1]
+    assert (axis.place(1) - axis.place(10.0**-digits)) / (axis.end - axis.start) > 0.55
+    assert axis.breaks == [pytest.approx(axis.place(10.0**-digits))]
+
+
+def test_an_axis_is_not_squeezed_where_its_points_are():
+    assert distance_axis([1.0, *(10.0**-n for n in range(100, 110))], "float64").breaks == []
+
+
+def test_a_long_search_keeps_the_worst_of_every_decade():
+    def round_(scale):
+        points = [Point(10.0**-n, EPS, EPS, scale / (1 + n) ** 3) for n in range(16)]
+        return cell(points, screened=1000, confirmed=16)
+
+    seeded, found = by_origin(reduce(merged, map(round_, [9, *range(1, 9)]), flat()))
+    assert (seeded, len(found)) == (flat().points, 64)
+    assert set(round_(9).points) <= set(found)
+
+
+def test_a_report_shows_itself_briefly_and_in_a_notebook():
+    cells = [lossy(), *(flat(region=name) for name in "abc"), flat(operation="exp")]
+    shown = report("<b>", *cells, operations=["log", "exp"])
+    assert (
+        repr(shown)
+        == "<Report of <b> on cpu: FAIL, 1 of 5 cells miss, worst inf at Cl(3,0,1) log float32 tiny>"
+    )
+    assert [axes.get_title()[:4] for axes in shown.plot().axes[::2]] == ["tiny", "a", "b"]
+    assert len(shown.plot("exp").axes) == 2
+    html = report("<b>", lossy(error="<b>"), operations=["log"], notes=["Try wxyz."])._repr_html_()
+    assert ("<b>" in html, "Try wxyz." in html, "data:image/png;base64,iVBOR" in html) == (False, True, True)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from pathlib import Path
 from types import SimpleNamespace
 
 import jax
@@ -84,3 +85,20 @@ def test_a_tpu_reports_float64_as_unsupported(report):
     assert "float64 is unsupported on tpu" in on_tpu.table()
     with pytest.raises(ValueError, match="float64 is unsupported on tpu"):
         planned("float64")
+
+
+def test_an_emulated_run_is_marked_everywhere_and_kept_apart(gajax, report):
+    report.save("cpu.json")
+    status, text = gajax(SMALL, "--emulate", "tpu-v5p", "--output", "tpu.json")
+    assert (status, "float64 is unsupported on emulated tpu-v5p" in text) == (0, True), text
+    emulated = verify.Report.load("tpu.json")
+    assert emulated.environment["emulated"] == "tpu-v5p"
+    assert [cell.input_hash for cell in emulated.cells] == [cell.input_hash for cell in report.cells]
+    assert emulated.cells[0].output_hash != report.cells[0].output_hash
+    assert "emulated tpu-v5p" in gajax("compare cpu.json tpu.json")[1]
+    assert "this replay emulate tpu-v5p" in gajax("replay tpu.json")[1]
+    gajax("report cpu.json tpu.json")
+    assert "gajax (emulated tpu-v5p)" in Path("gajax-report.html").read_text(encoding="utf-8")
+    options = {"regions": "generic", "dtypes": "float32", "samples": 2, "search": 0, "checkpoint": "kept"}
+    for device, wanted in ((None, report), ("tpu-v5p", emulated)):
+        assert verify.run("2", "exp", emulate=device, **options).cells == wanted.cells[:1]

@@ -4,12 +4,16 @@ import gc
 import signal
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import cycle
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
+from mpmath import mp
 
 import gajax as ga
 from gajax import verify
@@ -140,3 +144,59 @@ def test_memory_holds_a_few_rounds_however_many_there_are():
     assert 0 < alive[0] <= 3 * ROUND
     assert (sum(cell.samples.values()), len(cell.points)) == (12 * ROUND, MOST_POINTS + 1)
     assert cell.points[-1].score == pytest.approx(cell.score, rel=0.01)
+
+
+class LosesCalls(ThreadPoolExecutor):
+    """As Dask's executor does when a worker leaves while its result is being fetched."""
+
+    def __init__(self, losses):
+        super().__init__(1)
+        self.losses = losses
+
+    def submit(self, call):
+        return super().submit(partial(int, "lost") if next(self.losses) else call)
+
+
+def test_a_lost_call_is_made_again_but_not_for_ever(unbroken):
+    with LosesCalls(cycle([True, False, False])) as executor:
+        assert audit(executor=executor) == unbroken
+    with LosesCalls(cycle([True])) as executor, pytest.raises(ValueError, match="lost"):
+        audit(executor=executor)
+
+
+def test_another_thread_cannot_lower_the_precision(unbroken):
+    done = threading.Event()
+
+    def lower():
+        while not done.wait(1e-4):
+            mp.dps = 5
+
+    with mp.workprec(53), ThreadPoolExecutor(1) as thread:
+        lowering = thread.submit(lower)
+        try:
+            cells = audit()
+        finally:
+            done.set()
+        lowering.result()
+        assert (cells, mp.dps) == (unbroken, 5)
+
+
+@pytest.mark.parametrize("failure", [ValueError("a fault"), MemoryError(), SystemExit(1)])
+def test_a_crash_never_has_the_status_of_a_miss(gajax, monkeypatch, failure):
+    monkeypatch.setattr(runner, "work_on", Mock(side_effect=failure))
+    status, text = gajax(COMMAND)
+    assert (status, "Traceback" in text, f"crashed with {type(failure).__name__}" in text) == (3, True, True)
+
+
+def test_an_output_that_cannot_be_written_fails_first(gajax, monkeypatch):
+    monkeypatch.setattr(runner, "work_on", Mock(side_effect=AssertionError))
+    status, text = gajax(COMMAND, "--output", "x" * 300)
+    assert (status, "choose another --output" in text) == (2, True)
+    monkeypatch.setattr(Path, "open", Mock(side_effect=OSError(28, "No space left on device")))
+    status, text = gajax(COMMAND)
+    assert (status, "cannot write gajax-verify.json: No space left" in text) == (2, True)
+
+
+def test_the_longest_name_can_be_the_output(gajax):
+    assert gajax(COMMAND, "--samples", 1, "--output", name := "x" * 255)[0] == 0
+    assert [path.name for path in Path().iterdir()] == [name]

@@ -1,14 +1,17 @@
 """Which of a user's arrays are scored, and which are refused."""
 
+from pathlib import Path
+
 import jax.numpy as jnp
 import numpy as np
 import pytest
 
 import gajax as ga
 from gajax import verify
-from gajax.geometry import cga3d, vga3d
+from gajax.geometry import cga3d, pga3d, vga3d
 from gajax.verify._run.user_inputs import read
 from gajax.verify._selection import UsageError, as_algebra
+from tests.test_io import FILES, MATRICES, XYZ, XYZW
 
 PGA = ga.Algebra(3, 0, 1)
 RANDOM = np.random.default_rng(0)
@@ -89,3 +92,48 @@ def test_rotors_in_the_null_basis():
     assert "log" in accepted(rows, cga3d.algebra)
     with pytest.raises(UsageError, match=r"row 0 .* not a rotor"):
         accepted(2 * rows, cga3d.algebra)
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_a_pose_file_is_scored_as_it_is(gajax, name):
+    Path("poses.txt").write_text(FILES[name], encoding="utf-8")
+    status, text = gajax("verify --algebras 3,0,1 --ops log --dtypes float64 --inputs poses.txt --jobs 1")
+    assert status == 0, text
+    assert "7 of the 7 rows of the inputs, read as poses" in text
+
+
+@pytest.mark.parametrize(("model", "algebra"), [(vga3d, "3"), (pga3d, "3,0,1"), (cga3d, "cga3d")])
+def test_poses_become_the_motors_of_each_model(model, algebra):
+    rotors = vga3d.from_quaternion(XYZW, scalar_first=False)
+    wanted = np.array((rotors if model is vga3d else model.motor(rotors, XYZ)).coeffs)
+    for source, format in ((np.hstack([XYZ, XYZW * 1.001]), "xyz_xyzw"), (MATRICES, None)):
+        rows = read(source, format, as_algebra(algebra), None, 99, 0, [])[0].values
+        signs = np.sign((rows * wanted).sum(axis=1, keepdims=True))
+        np.testing.assert_allclose(rows * signs, wanted, atol=1e-13)
+
+
+def test_multivectors_are_read_with_the_blades_that_they_lack():
+    rows, names, _ = read(2 * PGA.blades.e12, None, as_algebra("3,0,1"), None, 9, 0, [])
+    assert (rows.values.tolist(), names) == ([[0, 0, 0, 2, 0, 0]], ["exp"])
+    with pytest.raises(UsageError, match=r"of Cl\(3,0,1\), not of Cl\(4\)"):
+        verify.run("4", inputs=PGA.blades.e12)
+
+
+@pytest.mark.parametrize(
+    ("array", "options", "message"),
+    [
+        (XYZW, "3,0,1", "do not tell the order of their quaternion; give format= (--format"),
+        (
+            XYZW * np.arange(1, 8)[:, None],
+            "3 --format xyzw",
+            "row 1: the quaternion of the form xyzw is not of",
+        ),
+        (np.ones((50, 4, 4)), "3", "row 0: the rotation is not orthogonal"),
+        (XYZW, "4 --format xyzw", "reads none in Cl(4)"),
+        (XYZW, "3 --format quat", "unknown format 'quat'"),
+    ],
+)
+def test_what_is_no_pose_has_status_2(gajax, array, options, message):
+    np.save("mine.npy", array)
+    status, text = gajax(f"verify --inputs mine.npy --algebras {options}")
+    assert (status, message in text) == (2, True), text

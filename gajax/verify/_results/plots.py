@@ -124,6 +124,8 @@ def grids(runs: Sequence[Run]) -> list[Grid]:
 
 # In steps between ticks: the distance of 0 and of infinity from the scale, and the margin at each end.
 _APART, _MARGIN = 0.9, 0.25
+# The width of a squeezed tail, whose label is longer than the others.
+_TAIL_STEPS = 1.25
 # The decades from 1 down to eps.
 _DIGITS = {"float32": 8, "float64": 16}
 # An axis is squeezed if it reaches this many times as far, and has at least this share of its points inside.
@@ -178,12 +180,16 @@ def log_axis(values: Iterable[float], steps: int, least: float = 0.0, most: floa
         ticks[0] = ticks[0][0], f"≤{ticks[0][1]}"
     if any(value and math.log10(value) > decades[-1] for value in finite):
         ticks[-1] = ticks[-1][0], f"≥{ticks[-1][1]}"
-    knots = [(at, float(at)) for at in (decades[0], decades[-1])]
+    low = decades[0]
+    # No room is given to empty decades for the sake of one more tick.
+    if not least and len(decades) > 2 and (first := math.floor(math.log10(min(scaled)))) > low:
+        low, ticks = first, ticks[1:]
+    knots = [(at, float(at)) for at in (low, decades[-1])]
     return _framed(knots, ticks, steps, not least and 0 in finite, finite != values)
 
 
 def distance_axis(values: Iterable[float], dtype: str) -> Axis:
-    """Rounding errors peak between 1 and eps, so the decades far beyond those share one step at each end."""
+    """Rounding errors peak between 1 and eps, so the decades far beyond those are squeezed."""
     values, digits = list(values), _DIGITS.get(dtype, max(_DIGITS.values()))
     logs = [math.log10(value) for value in values if 0 < value < math.inf]
     inner = [log for log in logs if abs(log) <= digits]
@@ -194,8 +200,8 @@ def distance_axis(values: Iterable[float], dtype: str) -> Axis:
     step = digits // 2 if high - low > _TAIL_FROM * digits else digits // 4
     decades = range(step * math.floor(low / step), step * math.ceil(high / step) + 1, step)
     knots = [(at, float(at)) for at in dict.fromkeys((decades[0], decades[-1]))]
-    left = [(math.floor(min(logs)), float(decades[0] - step))] * below
-    right = [(math.ceil(max(logs)), float(decades[-1] + step))] * above
+    left = [(math.floor(min(logs)), decades[0] - _TAIL_STEPS * step)] * below
+    right = [(math.ceil(max(logs)), decades[-1] + _TAIL_STEPS * step)] * above
     ticks = [(at, power_of_ten(decade)) for decade, at in (*left, *((d, float(d)) for d in decades), *right)]
     return _framed([*left, *knots, *right], ticks, len(ticks) - 1, 0 in values, math.inf in values)
 
