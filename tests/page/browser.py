@@ -10,6 +10,7 @@ from playwright.sync_api import expect, sync_playwright
 
 import gajax as ga
 from gajax.verify import Point, audit, publish, run
+from gajax.verify._results.plots import distance_axis
 from tests.page.results import AWKWARD_LABELS, cell, flat, lossy, report, two_implementations
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
@@ -85,6 +86,17 @@ def test_it_opens_on_the_worst_miss_and_draws_each_sample_on_log_axes(visit):
     assert all(y > bound for _, y in centres(page, ".score .mark:not(.cross)"))
 
 
+def test_the_script_squeezes_an_axis_as_the_figures_do(visit):
+    distances = [1.0, 1e-4, 1e-8, 1e-15, 1e-30]
+    page = visit(report("a", cell([Point(distance, 1e-7, 1e-7, 1.0) for distance in distances])))
+    xs = [x for x, _ in centres(page, ".score .mark")]
+    places = list(map(distance_axis(distances, "float32").place, distances))
+    assert [(x - xs[0]) / (xs[-1] - xs[0]) for x in xs] == pytest.approx(
+        [place / places[-1] for place in places], abs=1e-3
+    )
+    assert centres(page, ".break")[0][0] == pytest.approx(xs[2], abs=0.01)
+
+
 def test_squares_pickers_and_the_address_choose_the_plots(visit):
     page = visit(two_implementations())
     page.get_by_title("Cl(3,0,1) exp").first.click()
@@ -146,7 +158,10 @@ def test_an_audit_beside_gajax(visit):
     def by_arccos(R):
         return R[1:] * jnp.arccos(R[0]) / jnp.abs(R[1])
 
-    chosen = {"regions": ["tiny"], "dtypes": ["float32"]}
-    page = visit([run([algebra], ["log"], **chosen), audit(by_arccos, "log", algebra, **chosen)])
-    expect(page.locator(".score[data-run='0'] .mark:not(.cross)")).to_have_count(16)
+    chosen = {"regions": ["tiny"], "dtypes": ["float32"], "search": 3000}
+    ours = run([algebra], ["log"], **chosen)
+    page = visit([ours, audit(by_arccos, "log", algebra, **chosen)])
+    (own,) = ours.cells
+    expect(page.locator(".score[data-run='0'] .mark:not(.cross)")).to_have_count(16 + own.confirmed)
+    expect(page.locator(".score[data-run='0'] circle")).to_have_count(own.confirmed)
     assert page.locator(".score[data-run='1'] .cross").count() > 8

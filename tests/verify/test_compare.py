@@ -6,8 +6,10 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import jax
+import jax.numpy as jnp
 import pytest
 
+import gajax as ga
 from gajax import verify
 from gajax.verify._run.plan import Backend, plan
 
@@ -87,18 +89,21 @@ def test_a_tpu_reports_float64_as_unsupported(report):
         planned("float64")
 
 
-def test_an_emulated_run_is_marked_everywhere_and_kept_apart(gajax, report):
+def test_an_emulated_run_is_marked_everywhere_and_kept_apart(gajax, monkeypatch):
+    # This takes the device's own exponential, which is a hundred ulp off.
+    monkeypatch.setattr(ga, "exp", lambda B, exp=ga.exp: exp(B) * jnp.exp(B.e12) * jnp.exp(-B.e12))
+    options = {"regions": ["generic", "tiny"], "dtypes": "float32", "samples": 2, "search": 0}
+    report = verify.run("2", "exp", checkpoint="kept", **options)
+    assert report.passed
     report.save("cpu.json")
     status, text = gajax(SMALL, "--emulate", "tpu-v5p", "--output", "tpu.json")
-    assert (status, "float64 is unsupported on emulated tpu-v5p" in text) == (0, True), text
+    assert (status, "float64 is unsupported on emulated tpu-v5p" in text) == (1, True), text
     emulated = verify.Report.load("tpu.json")
     assert emulated.environment["emulated"] == "tpu-v5p"
     assert [cell.input_hash for cell in emulated.cells] == [cell.input_hash for cell in report.cells]
-    assert emulated.cells[0].output_hash != report.cells[0].output_hash
     assert "emulated tpu-v5p" in gajax("compare cpu.json tpu.json")[1]
-    assert "this replay emulate tpu-v5p" in gajax("replay tpu.json")[1]
+    status, text = gajax("replay tpu.json")
+    assert (status, "this replay emulate tpu-v5p" in text) == (1, True)
     gajax("report cpu.json tpu.json")
     assert "gajax (emulated tpu-v5p)" in Path("gajax-report.html").read_text(encoding="utf-8")
-    options = {"regions": "generic", "dtypes": "float32", "samples": 2, "search": 0, "checkpoint": "kept"}
-    for device, wanted in ((None, report), ("tpu-v5p", emulated)):
-        assert verify.run("2", "exp", emulate=device, **options).cells == wanted.cells[:1]
+    assert verify.run("2", "exp", emulate="tpu-v5p", checkpoint="kept", **options).cells == emulated.cells

@@ -17,6 +17,7 @@ from mpmath import mp
 
 import gajax as ga
 from gajax import verify
+from gajax.verify import _files
 from gajax.verify._operations import OPERATIONS
 from gajax.verify._results.cells import MOST_POINTS
 from gajax.verify._run import references, runner
@@ -91,7 +92,7 @@ def test_a_killed_study_resumes_to_the_same_result(gajax, mine, unbroken):
     assert (killed.returncode, Path("gajax-verify.json").exists()) == (-signal.SIGKILL, False)
     Path("kill").unlink()
     # Another study with the same output leaves the checkpoint alone.
-    gajax("verify --algebras 2 --ops exp --dtypes float32 --samples 1 --jobs 1")
+    gajax("verify --algebras 2 --ops exp --dtypes float32 --samples 1 --search 0 --regions tiny --jobs 1")
     status, text = gajax(line)
     assert (status, "Resuming: 64 of 130 samples" in text) == (0, True)
     assert len(sys.modules["mine"].calls) < 70
@@ -119,7 +120,7 @@ def test_a_checkpoint_serves_only_the_same_code_and_request(tmp_path, monkeypatc
     assert audit(partial(angle, scale=1.0), seed=1, **options) != first
 
     def passes():
-        return verify.run("2", "exp", dtypes="float32", **options).passed
+        return verify.run("2", "exp", regions="generic", dtypes="float32", search=0, **options).passed
 
     assert passes()
     monkeypatch.setattr(ga, "exp", lambda x: x)
@@ -136,7 +137,7 @@ def test_memory_holds_a_few_rounds_however_many_there_are():
 
     def counting(z):
         calls.append(None)
-        if len(calls) == 10 * ROUND:
+        if len(calls) == 8 * ROUND:
             alive.append(cases() - before)
         return angle(z, 1 + len(calls) * 1e-9)
 
@@ -192,7 +193,7 @@ def test_an_output_that_cannot_be_written_fails_first(gajax, monkeypatch):
     monkeypatch.setattr(runner, "work_on", Mock(side_effect=AssertionError))
     status, text = gajax(COMMAND, "--output", "x" * 300)
     assert (status, "choose another --output" in text) == (2, True)
-    monkeypatch.setattr(Path, "open", Mock(side_effect=OSError(28, "No space left on device")))
+    monkeypatch.setattr(_files, "swap_in", Mock(side_effect=OSError(28, "No space left on device")))
     status, text = gajax(COMMAND)
     assert (status, "cannot write gajax-verify.json: No space left" in text) == (2, True)
 

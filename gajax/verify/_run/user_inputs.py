@@ -119,12 +119,13 @@ def _motor_rows(table: poses.PoseTable, indices: list[int], algebra: ref.Algebra
     """By the reference, so that the inputs owe nothing to the code under test."""
     quaternions = table._replace(rotations=table.rotations[indices]).quaternions()
     shifts = np.zeros((len(indices), 3)) if table.translations is None else table.translations[indices]
-    even, rows = [name for name in algebra.names if len(name) % 2], []
+    rows = []
     with mp.workprec(PRECISION):
         for (w, *xyz), shift in zip(quaternions.tolist(), shifts.tolist(), strict=True):
             motor = _MOTORS[algebra](ref.geometry.vga3d.from_quaternion(w, mp.matrix(xyz)), mp.matrix(shift))
-            rows.append([float(motor[name]) for name in even])
-    return np.array(rows)
+            motor += motor.algebra.even([0] * _width(algebra, "rotor"))
+            rows.append(ref.geometry.cga3d.to_null_basis(motor) if algebra.null_basis else motor.coeffs)
+    return np.array(rows, np.float64)
 
 
 def _coefficients(source: Any, algebra: ref.Algebra) -> np.ndarray | None:
