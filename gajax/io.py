@@ -21,9 +21,10 @@ __all__ = ["PoseGraph", "Poses", "read_pose_graph", "read_poses"]
 class Poses(NamedTuple):
     """What `read_poses` returns. It unpacks as `times, motors`.
 
-    >>> from gajax import io
-    >>> io.read_poses([[0, 0, 0, 1]], format="xyzw").times
-    array([0])
+    Example:
+        >>> from gajax import io
+        >>> io.read_poses([[0, 0, 0, 1]], format="xyzw").times
+        array([0])
     """
 
     #: A NumPy array of shape (n,): the file's timestamps or ids, or else 0, 1, 2 and so on.
@@ -35,9 +36,10 @@ class Poses(NamedTuple):
 class PoseGraph(NamedTuple):
     """What `read_pose_graph` returns: poses, and measurements of one pose as seen from another.
 
-    >>> from gajax import io
-    >>> io.PoseGraph._fields
-    ('ids', 'motors', 'edges', 'measurements', 'information')
+    Example:
+        >>> from gajax import io
+        >>> io.PoseGraph._fields
+        ('ids', 'motors', 'edges', 'measurements', 'information')
     """
 
     #: The id of each vertex, of shape (n,).
@@ -95,11 +97,12 @@ def read_poses(
     Raises:
         ValueError: If the format is not certain, or a row is not within 2% of a pose. It names the line.
 
-    >>> from gajax import io
-    >>> from gajax.geometry import pga3d
-    >>> times, motors = io.read_poses([[0.5, 1, 2, 3, 0, 0, 0, 1]], format="tum")
-    >>> print(times, pga3d.translation(motors))
-    [0.5] [[1. 2. 3.]]
+    Example:
+        >>> from gajax import io
+        >>> from gajax.geometry import pga3d
+        >>> times, motors = io.read_poses([[0.5, 1, 2, 3, 0, 0, 0, 1]], format="tum")
+        >>> print(times, pga3d.translation(motors))
+        [0.5] [[1. 2. 3.]]
     """
     table, _ = poses.read(path, format)
     return Poses(table.stamps, _motors(table, dtype))
@@ -118,13 +121,14 @@ def read_pose_graph(path: str | os.PathLike[str], *, dtype: DTypeLike = float) -
     Raises:
         ValueError: If a line is damaged, an id is used twice, or an edge names no vertex. It names the line.
 
-    >>> import pathlib, tempfile
-    >>> from gajax import io
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     path = pathlib.Path(folder, "graph.g2o")
-    ...     _ = path.write_text("VERTEX_SE3:QUAT 7 1 2 3 0 0 0 1")
-    ...     print(io.read_pose_graph(path).ids)
-    [7]
+    Example:
+        >>> import pathlib, tempfile
+        >>> from gajax import io
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "graph.g2o")
+        ...     _ = path.write_text("VERTEX_SE3:QUAT 7 1 2 3 0 0 0 1")
+        ...     print(io.read_pose_graph(path).ids)
+        [7]
     """
     vertices, edges = poses.read(path, "g2o")
     assert edges is not None

@@ -102,6 +102,24 @@ def test_a_file_of_inputs(capsys):
     assert "8 of the 8 rows" in capsys.readouterr().out
 
 
+def test_audits_of_rotations_and_against_a_reference(capsys, monkeypatch):
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    Path("flags.py").write_text(
+        "from mpmath import mp\ninverse = lambda q: q * [1, -1, -1, -1]\nexact = lambda x: [mp.expm1(x[0])]\n"
+    )
+
+    def status(line):
+        return cli.main(f"verify {line} --samples 4 --search 50 --dtypes float64 --timeout 0 --quiet".split())
+
+    rotations = "--impl flags.py:inverse --ops so3-inverse --regions generic --form"
+    assert (status(f"{rotations} wxyz"), status(f"{rotations} xyzw")) == (0, 1)
+    assert cli.main(["replay", "--impl", "flags.py:inverse", "--algebras", "SO(3)"]) == 1
+    assert cli.main(["report", str(RESULT), "--algebras", "SO(3)"]) == 0
+    assert 'form="wxyz"' in Path("gajax-report.html").read_text(encoding="utf-8")
+    exact = "--reference flags.py:exact --ranges -1e-3,1"
+    assert (status(f"--impl numpy:expm1 {exact}"), status(f"--impl numpy:sinh {exact}")) == (0, 1)
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -115,6 +133,9 @@ def test_a_file_of_inputs(capsys):
         ("--samples 0", "samples must be"),
         ("--seed -1", "seed must be"),
         ("--jobs 0", "jobs must be"),
+        ("--form wxyz", "--form describes your own function"),
+        ("--ops so3-log", "name it with --impl"),
+        ("--impl numpy:sin --reference mpmath:sin --ranges 0:1", "LOW,HIGH"),
         ("--emulate tpu", "choose from gpu, tpu-v5e"),
         ("--emulate gpu --no-jit", "leave out --backend and --no-jit"),
         ("--format tum", "give them with inputs= or --inputs"),

@@ -139,7 +139,7 @@ def test_files_as_people_save_them(saved, name):
 
 @pytest.mark.parametrize("format", [None, "tum", "euroc"])
 def test_a_header_gives_the_order_of_the_columns(saved, format):
-    content = "qz,qw,qx,qy,timestamp,x,y,z\n" + text(XYZW[:, [2, 3, 0, 1]], NANOSECONDS, XYZ, between=",")
+    content = "qz,qw,qx,qy,#timestamp,x,y,z\n" + text(XYZW[:, [2, 3, 0, 1]], NANOSECONDS, XYZ, between=",")
     assert assert_read(saved(content), format).stamps.tolist() == NANOSECONDS
 
 
@@ -184,6 +184,7 @@ def with_line_3(line):
         (with_line_3("1 2,000 3.5 4 0 0 0 1"), None, "line 3: '2,000' has a comma"),
         (text(NANOSECONDS, XYZ, WXYZ), None, "do not tell the order .* tum or euroc"),
         ("qw qx qy qz\n" + text(WXYZ), "xyzw", "line 1 has a quaternion in the order wxyz"),
+        (EUROC_HEADER + text(MATRICES), None, "line 1 names a quaternion among 17 columns"),
         (text(MATRICES.swapaxes(1, 2)), None, "line 1: the last row .* may be transposed"),
         (text(-MATRICES[:, :3]), None, "line 1: the rotation is a reflection"),
         (FILES["kitti"], "tum", "have 12 numbers, and those of tum have 8"),

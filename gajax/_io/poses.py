@@ -227,6 +227,11 @@ def _of_lines(lines: list[Line], format: str | None) -> PoseTable:
         format = format or _recognised(width, tables.numerals(data[0], [0])[0])
         if header and (places := _columns(header.fields, _QUATERNION_NAME, "wxyz")):
             order = "".join(axis for _, axis in sorted(zip(places, "wxyz", strict=True)))
+            if format in ("matrix", "kitti"):
+                raise ValueError(
+                    f"line {header.number} names a quaternion among {len(header.fields)} columns, and the "
+                    f"rows have the {width} numbers of a matrix; mend or remove that line"
+                )
             if order not in _TIMED.get(format, format):
                 raise ValueError(
                     f"line {header.number} has a quaternion in the order {order}, and {format} has not"

@@ -23,7 +23,8 @@ _LOOK_ALIKES = str.maketrans(
     {"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\ufeff": "", "\u200b": "", "\x1a": ""}
 )
 # A spreadsheet's error, such as #REF! or #N/A, is a bad number and no comment.
-_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A)")
+# Nor is EuRoC's first name, #timestamp, once its column has been moved.
+_COMMENT = re.compile(r"(?!(?<=[,;\t])#timestamp)#(?![A-Z/0]+[!?]|N/A)")
 _LONGEST_QUOTE = 40
 
 

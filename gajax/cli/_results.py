@@ -114,10 +114,8 @@ def replay(options: argparse.Namespace) -> bool:
         raise UsageError(f"{options.result} is an audit; if you trust its function, add --impl {source}")
     if not audited and options.impl is not None:
         raise UsageError(f"{options.result} scores gajax itself; leave out --impl")
-    cell, backend = (
-        _worst(report, options),
-        Backend.named(options.backend, report.environment.get("emulated")),
-    )
+    cell = _worst(report, options)
+    backend = Backend.named(options.backend, report.environment.get("emulated"))
     if not backend.supports(cell.dtype):
         raise UsageError(f"{cell.dtype} is unsupported on {backend}; add --dtypes float32")
     jax.config.update("jax_enable_x64", True)

@@ -8,7 +8,7 @@ import shlex
 import shutil
 import sys
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from functools import partial
@@ -18,7 +18,9 @@ from typing import Any
 import jax
 
 from .. import verify
-from .._io.poses import FORMATS
+from .._io.poses import FORMATS, QUATERNION_FORMS
+from ..verify._audit import poses
+from ..verify._audit.function import TIMEOUT
 from ..verify._files import beside, check_writable
 from ..verify._inputs.regions import REGIONS
 from ..verify._operations import CORE, OPERATIONS
@@ -44,7 +46,10 @@ from ..verify._selection import (
 from ._options import Impl, add_backend, add_names, printable, split
 
 _CONNECT_SECONDS = 10
-_OF_AN_AUDIT = ("blades", "takes", "returns", "batched")
+# Options that `run` or `audit` takes under the same name.
+_PASSED_ON = ("seed", "inputs", "format", "label", "backend", "emulate", "search", "batch_size")
+_OF_AN_AUDIT: tuple[str, ...] = ("blades", "takes", "returns", "batched", "timeout")
+_OF_AN_AUDIT += ("form", "twist", "reference", "ranges", "normwise")
 
 
 def parser(commands: Any) -> argparse.ArgumentParser:
@@ -127,15 +132,24 @@ def _add_selection(group: Any) -> None:
 
 
 def _add_audit(group: Any) -> None:
-    group.add_argument(
-        "--impl",
-        metavar="MODULE:FUNCTION",
-        help="JAX or NumPy code on plain arrays; needs --algebras and --ops",
+    option, flag = group.add_argument, partial(group.add_argument, action="store_true", default=None)
+    option("--impl", metavar="MODULE:FUNCTION", help="JAX or NumPy code on plain arrays; or FILE.py:FUNCTION")
+    flag("--batched", help="it takes many samples, along a first axis")
+    option(
+        "--timeout", type=float, metavar="SECONDS", help=f"for one call; 0 for none (default: {TIMEOUT:g})"
     )
-    group.add_argument("--blades", metavar="NAMES", help="its order and signs, such as '1 e23 e31 e12'")
-    group.add_argument("--takes", metavar="NAMES", help="exactly the blades of its arguments, with ; between")
-    group.add_argument("--returns", metavar="NAMES", help="exactly the blades of its results")
-    group.add_argument("--batched", action="store_true", help="it takes many samples, along a first axis")
+    option(
+        "--form",
+        metavar="NAME",
+        help=f"with --ops so3-log, se3-exp and the like: matrix (the default), {', '.join(QUATERNION_FORMS)}",
+    )
+    option("--twist", metavar="ORDER", help="vw has the rotation last (the default), and wv first")
+    option("--reference", metavar="MODULE:FUNCTION", help="your mpmath code; needs --ranges or --inputs")
+    add_names(group, "--ranges", "with --reference, one for each number of the input", "LOW,HIGH")
+    flag("--normwise", help="with --reference, judge the results as one vector")
+    option("--blades", metavar="NAMES", help="with --algebras, its order and signs, such as '1 e23 e31 e12'")
+    option("--takes", metavar="NAMES", help="exactly the blades of its arguments, with ; between")
+    option("--returns", metavar="NAMES", help="exactly the blades of its results")
 
 
 def _add_resources(group: Any) -> None:
@@ -160,9 +174,16 @@ def _check(options: argparse.Namespace) -> None:
     """Before the run, so that a long one is not lost to a typing mistake."""
     if options.all and options.inputs:
         raise UsageError("--inputs belong to one algebra; use --algebras and not --all")
-    if options.impl is not None and not (options.ops and (options.algebras or options.all)):
-        raise UsageError("--impl needs --algebras and --ops, to say what the function computes")
-    if options.impl is None and (given := [name for name in _OF_AN_AUDIT if getattr(options, name)]):
+    of_poses = any(name.startswith(("so3", "se3")) for name in split(options.ops) or ())
+    in_blades = options.ops and (options.algebras or options.all)
+    if options.impl is not None and not (of_poses or in_blades or options.reference):
+        raise UsageError(
+            "--impl needs --algebras and --ops, to say what the function computes; or --ops alone, such as "
+            "so3-log or se3-exp; or --reference"
+        )
+    if options.impl is None and of_poses:
+        raise UsageError("the so3- and se3- operations are for your own function; name it with --impl")
+    if options.impl is None and (given := list(_given(options, _OF_AN_AUDIT))):
         raise UsageError(f"--{given[0]} describes your own function; name it with --impl")
     if options.impl is not None and options.batch_size is not None:
         raise UsageError("--batch-size is for gajax itself; leave it out, or leave out --impl")
@@ -179,11 +200,13 @@ def _check(options: argparse.Namespace) -> None:
 def _operation_list(width: int) -> str:
     """By model. The derivatives and the other variants of an operation are suffixes after its name."""
     models, modes = ("vga3d", "pga2d", "pga3d", "cga3d", "sta", "study"), ("jvp", "vjp", "domain")
-    groups: dict[str, list[str]] = {"Any algebra": [], **{model: [] for model in models}}
-    for name in (name for name in OPERATIONS if name.rpartition("-")[2] not in modes):
-        suffixes = ",".join(f"-{mode}" for mode in modes if f"{name}-{mode}" in OPERATIONS)
-        group = groups.get(name.partition("-")[0], groups["Any algebra"])
-        group.append(f"{name}[{suffixes}]" if suffixes else name)
+    titles = {"": "Any algebra"} | {model: model for model in models}
+    titles |= {"so3": "Your own rotations, with --impl", "se3": "Your own poses, with --impl"}
+    known, groups = [*OPERATIONS, *poses.NAMES], {title: list[str]() for title in titles.values()}
+    for name in (name for name in known if name.rpartition("-")[2] not in modes):
+        suffixes = ",".join(f"-{mode}" for mode in modes if f"{name}-{mode}" in known)
+        title = titles.get(name.partition("-")[0], titles[""])
+        groups[title].append(f"{name}[{suffixes}]" if suffixes else name)
     wrap = partial(textwrap.fill, width=width, initial_indent="  ", subsequent_indent="  ")
     parts = [f"{title}:\n{wrap('  '.join(names), break_on_hyphens=False)}" for title, names in groups.items()]
     key = "The suffixes -jvp and -vjp score a derivative, as in exp-jvp. -domain checks ga.domain."
@@ -201,22 +224,22 @@ def run(options: argparse.Namespace) -> bool:
         "regions": split(options.regions),
         "dtypes": split(options.dtypes or list(DTYPES)),
         "samples": SWEEP_SAMPLES if options.all and options.samples is None else options.samples,
-        **{name: getattr(options, name) for name in ("seed", "inputs", "label", "backend", "search")},
-    }
-    request |= {
-        name: value for name in ("format", "emulate") if (value := getattr(options, name)) is not None
+        **_given(options, _PASSED_ON + _OF_AN_AUDIT),
     }
     algebras = options.algebras or (ALL_ALGEBRAS if options.all else None)
     operations = ["all"] if options.all and options.ops is None else split(options.ops)
-    study = partial(verify.run, algebras, operations)
-    if options.impl is None:
-        request["batch_size"] = options.batch_size
-    else:
-        impl = Impl.parse(options.impl)
-        request |= {name: getattr(options, name) for name in (*_OF_AN_AUDIT, "jit")}
-        request["label"] = impl.name if options.label is None else options.label
-        study = partial(verify.audit, impl.load(), operations or [], algebras)
     checkpoint = _checkpoint(options, [options.impl, algebras, operations, request, options.jit])
+    study = partial(verify.run, algebras, operations)
+    if options.impl is not None:
+        impl = Impl.parse(options.impl)
+        request = {"label": impl.name, "jit": options.jit} | request
+        if options.reference is not None:
+            request["reference"] = Impl.parse(options.reference, "--reference").load()
+        if options.ranges is not None:
+            request["ranges"] = list(map(_range, options.ranges))
+        if options.timeout == 0:
+            request["timeout"] = None
+        study = partial(verify.audit, impl.load(), operations, algebras)
     without_jit = jax.config.values["jax_disable_jit"] if options.jit is None else not options.jit
     with jax.disable_jit(without_jit), _resources(options) as resources:
         report = study(**request, **resources, checkpoint=checkpoint, progress=not options.quiet)
@@ -232,6 +255,18 @@ def run(options: argparse.Namespace) -> bool:
         again = ["gajax", "replay", str(options.output), *(["--impl", options.impl] if options.impl else [])]
         print(printable(f"To see its worst input: {shlex.join(again)}"))
     return report.passed
+
+
+def _given(options: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(options, name)) is not None}
+
+
+def _range(text: str) -> tuple[float, float]:
+    try:
+        low, high = map(float, text.split(","))
+    except ValueError:
+        raise UsageError(f"write each of --ranges as LOW,HIGH, such as -1,1; got {text.strip()!r}") from None
+    return low, high
 
 
 def _checkpoint(options: argparse.Namespace, request: Any) -> Path:

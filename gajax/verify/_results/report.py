@@ -151,6 +151,15 @@ class Report:
 
         Args:
             width: The most characters in a line of the grid of scores.
+
+        Example:
+            >>> from gajax import verify
+            >>> report = verify.run("2", "exp", regions=["tiny"], dtypes=["float32"], search=0)
+            >>> print(report.table())  # doctest: +ELLIPSIS
+                   exp
+            Cl(2)  ... tiny
+            ...
+            PASS: all 1 cells are within their bounds (...).
         """
         return "\n\n".join(filter(None, [*self._grids(width), self._miss_list(), self._totals()]))
 
@@ -240,6 +249,15 @@ class Report:
 
         Args:
             path: The file. An earlier one is replaced only once the new one is complete.
+
+        Example:
+            >>> import json, pathlib, tempfile
+            >>> from gajax import verify
+            >>> report = verify.run("2", "exp", regions=["tiny"], dtypes=["float32"], search=0)
+            >>> with tempfile.TemporaryDirectory() as folder:
+            ...     report.save(path := pathlib.Path(folder, "result.json"))
+            ...     json.loads(path.read_text())["passed"]
+            True
         """
         result_file.write(path, self.cells, self.environment, self.settings, self.seconds)
 
