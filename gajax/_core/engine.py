@@ -1,7 +1,8 @@
 """Runs a kernel on a user's values: one dtype, one batch shape, one algebra, and NaN at bad elements.
 
 Outside a trace a call is one cached jitted function from packed arrays to packed arrays. Inside one, its
-results keep their coefficients in separate arrays, so that a chain of operations packs only once.
+results keep their coefficients in separate arrays, so that a chain of operations packs only once. In the
+plain mode every call packs.
 """
 
 from __future__ import annotations
@@ -18,15 +19,21 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 from jax.core import Tracer
-from jax.extend.core import set_current_trace, take_current_trace
 
 from .._algebra.layout import Layout, describe, layout_of
 from .._algebra.signature import SCALAR
 from .._kernels.sparse import Sparse
 from .._kernels.status import Domain, flag, nan_where_bad
+from .._xla import internals
+from .._xla.device_math import accurately
+from .._xla.flax_state import register_with_flax
 from .._xla.fusion import fused
 from .._xla.packing import WIDEST, broadcast_together, materialize, pack, unpack, weaken
+from .._xla.transposition import transposable
 from .inputs import Real, computing_in, with_trailing_shape, working_dtype
+
+with internals.or_plain():
+    from jax.extend.core import set_current_trace, take_current_trace
 
 T = TypeVar("T")
 
@@ -52,6 +59,9 @@ class Storage:
     _unstored_terms: int
     # A weak reference, which lets `x * ~x` see that its factors are one value.
     _reverse_of: Callable[[], Any] | None
+
+    def __init_subclass__(cls) -> None:
+        register_with_flax(cls)
 
     @property
     def coeffs(self) -> Array:
@@ -119,10 +129,11 @@ class _Caller(NamedTuple):
     broadcasts: bool = True
 
     def __call__(self, kernel: Callable[..., Any], /, *operands: Any, **options: Hashable) -> Any:
-        packs, statuses = not any(map(_is_traced, operands)), _STATUSES.get()
+        traced, statuses = any(map(_is_traced, operands)), _STATUSES.get()
+        packs = internals.plain or not traced
         compiled = _compiled(self, kernel, tuple(options.items()), statuses is not None, packs)
         if packs:
-            result, status = compiled(*operands)
+            result, status = compiled(*(_with_typed_numbers(operands) if traced else operands))
         else:
             values, counts = zip(*map(self._unwrapped, operands), strict=True)
             terms = 0 if self.fallible else sum(counts) + (_terms(operands) if self.multiplies else 0)
@@ -176,7 +187,9 @@ def call_reduction(kernel: Callable[..., Any], *operands: Any, **options: Hashab
     finally:
         _STATUSES.reset(token)
     if found is None:
-        return jax.tree.map(lambda coeffs: nan_where_bad(status[..., None], coeffs), result)
+        return _seen_by_checkify(
+            jax.tree.map(lambda coeffs: nan_where_bad(status[..., None], coeffs), result)
+        )
     found.append(status)
     return result
 
@@ -186,10 +199,10 @@ def in_working_dtype(kernel: Callable[..., T], **jit_options: Any) -> Callable[.
 
     @wraps(kernel)
     def run(*operands: Any, **options: Any) -> T:
-        dtype, _ = working_dtype(jax.tree.leaves(operands))
+        dtype, _ = _dtype_of(operands)
         operands = jax.tree.map(lambda x: x.astype(dtype), operands)
         with computing_in(dtype):
-            return kernel(*operands, **options)
+            return _for_any_device(partial(kernel, **options), dtype)(*operands)
 
     return jax.jit(run, **jit_options)
 
@@ -203,6 +216,18 @@ def statuses() -> Iterator[list[Array]]:
         yield found
     finally:
         _STATUSES.reset(token)
+
+
+def _dtype_of(operands: Sequence[Any]) -> tuple[np.dtype, bool]:
+    """A multivector is built from real numbers, but `jax.tree.map` can put any leaf into it."""
+    leaves = jax.tree.leaves(operands)
+    if any(map(jnp.iscomplexobj, leaves)):
+        raise TypeError("coefficients must be real, but an operand is complex: pass the real part")
+    return working_dtype(leaves)
+
+
+def _for_any_device(function: Callable[..., T], dtype: np.dtype) -> Callable[..., T]:
+    return accurately(function) if dtype == np.float32 else function
 
 
 def _is_traced(x: Any) -> bool:
@@ -283,7 +308,7 @@ def _compiled(
         return result, jnp.where(_all_finite(values), status, jnp.int32(Domain.NOT_FINITE))
 
     def run(*operands: Any) -> tuple[Any, Array | None]:
-        dtype, weak = working_dtype(jax.tree.leaves(operands))
+        dtype, weak = _dtype_of(operands)
         shape = _common_shape(operands)
         values = [_taken_apart(x, dtype) for x in operands]
         _check_one_algebra(values)
@@ -293,9 +318,15 @@ def _compiled(
         else:
             values = jax.tree.map(lambda part: lax.broadcast_to_rank(part, len(shape)), values)
         with computing_in(dtype):
-            result, status = computed(values, shape, dtype)
-            finished = _Output(shape, dtype, weak, packs, None if reports else status)
-            return _map_results(finished, result), _spread(status, shape) if reports else None
+            compute = partial(computed, shape=shape, dtype=dtype)
+            if not caller.multiplies:
+                compute = _for_any_device(compute, dtype)
+            if caller.fallible and not reports:
+                result, status = _with_nan(compute, values, shape, dtype), None
+            else:
+                result, status = compute(values)
+            finished = _Output(shape, dtype, weak, packs)
+            return _map_results(finished, result), None if status is None else _spread(status, shape)
 
     def computed(values: list[Any], shape: tuple[int, ...], dtype: Any) -> tuple[Any, Any]:
         if caller.fallible:
@@ -312,6 +343,26 @@ def _compiled(
     return jax.jit(run)
 
 
+def _with_nan(compute: Callable[..., Any], values: list[Any], shape: tuple[int, ...], dtype: Any) -> Any:
+    """The result of a kernel that can fail, with NaN at its bad elements."""
+
+    def marked(values: list[Any]) -> Any:
+        result, status = compute(values)
+        return jax.tree.map(
+            lambda x: nan_where_bad(*broadcast_together([status, _spread(jnp.asarray(x, dtype), shape)])),
+            result,
+        )
+
+    # Only a function of several operands, such as a quotient, can both fail and be linear.
+    return _seen_by_checkify(transposable(marked, values) if len(values) > 1 else marked(values))
+
+
+def _seen_by_checkify(result: T) -> T:
+    """`checkify` looks for NaN after arithmetic, and not after a selection. XLA drops this product."""
+    leaves, structure = jax.tree.flatten(result)
+    return jax.tree.unflatten(structure, [*(x * 1 for x in leaves[:1]), *leaves[1:]])
+
+
 def _all_finite(values: Any) -> Array:
     arrays = (x for x in jax.tree.leaves(values) if isinstance(x, Array) and x.dtype.kind == "f")
     return reduce(jnp.logical_and, map(lax.is_finite, arrays), jnp.bool_(True))
@@ -325,7 +376,6 @@ class _Output:
     dtype: Any
     weak: bool
     packs: bool
-    status: Array | None
 
     def __call__(self, x: Any) -> Any:
         if isinstance(x, Sparse):
@@ -337,8 +387,7 @@ class _Output:
             return self([entry for row in x for entry in row]).reshape(*self.shape, len(x), len(x[0]))
         if isinstance(x, list):
             return pack([self(item) for item in x])
-        x = _spread(jnp.asarray(x, self.dtype), self.shape)
-        return self._typed(x if self.status is None else nan_where_bad(*broadcast_together([self.status, x])))
+        return self._typed(_spread(jnp.asarray(x, self.dtype), self.shape))
 
     def _typed(self, x: Array) -> Array:
         return weaken(x) if self.weak else x

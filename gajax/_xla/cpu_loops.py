@@ -89,5 +89,11 @@ def _by_reduction(function: Function, arguments: Sequence[Array], dtypes: Sequen
 
     states = (lax.full_like(like, True, bool), lax.full_like(like, False, bool), *slots)
     twice = tuple(lax.broadcast(x, (2,)) for x in states)
-    reduced = lax.reduce(twice, tuple(np.zeros((), x.dtype) for x in states), combine, (0,))
-    return [reduced[2 + place] for place in places]
+
+    # In a function of its own its results are always used. JAX 0.10 crashes on a reduction that is not.
+    @jax.jit
+    def loop(twice: tuple[Array, ...]) -> list[Array]:
+        reduced = lax.reduce(twice, tuple(np.zeros((), x.dtype) for x in states), combine, (0,))
+        return [reduced[2 + place] for place in places]
+
+    return loop(twice)

@@ -158,11 +158,7 @@ def _jvp(original: Any, operands: Sequence[Array], tangents: Sequence[Any], **pa
     moving = [type(tangent) is not Zero for tangent in tangents]
 
     def derivative(operands: Sequence[Array], tangents: Sequence[Array]) -> Any:
-        def function(*values: Array) -> Array:
-            given = iter(values)
-            merged = (next(given) if moves else x for moves, x in zip(moving, operands, strict=True))
-            return original.bind(*merged, **params)
-
+        function = internals.of_some(partial(original.bind, **params), moving, operands)
         return jax.jvp(function, list(compress(operands, moving)), tangents)
 
     return accurately(derivative)(operands, list(compress(tangents, moving)))

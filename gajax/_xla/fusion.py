@@ -67,9 +67,7 @@ class _Kernel:
         return jax.enable_x64(True) if self.wide or jnp.float64 in self.inputs else nullcontext()
 
     def _of_some(self, moving: Sequence[bool], arguments: Sequence[Any], *values: Array) -> list[Array]:
-        given = iter(values)
-        merged = [next(given) if moves else x for moves, x in zip(moving, arguments, strict=True)]
-        return list(compress(self.function(*merged), self.smooth))
+        return list(compress(internals.of_some(self.function, moving, arguments)(*values), self.smooth))
 
     def forward(self, moving: tuple[bool, ...]) -> _Kernel:
         """From the inputs and the tangents of those that move, to the tangents of the float outputs."""

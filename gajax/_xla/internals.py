@@ -51,6 +51,18 @@ def define_batching(primitive: Primitive, rule: Callable[..., Any]) -> None:
     fancy_primitive_batchers[primitive] = batched
 
 
+def of_some(
+    function: Callable[..., Any], chosen: Sequence[bool], arguments: Sequence[Any]
+) -> Callable[..., Any]:
+    """For a derivative rule: `function` of the chosen arguments, with the others fixed."""
+
+    def restricted(*values: Any) -> Any:
+        given = iter(values)
+        return function(*(next(given) if free else x for free, x in zip(chosen, arguments, strict=True)))
+
+    return restricted
+
+
 def body_of(closed: Any) -> Jaxpr:
     """A jaxpr with its constants was a wrapper around a `Jaxpr` in JAX 0.10, and is a `Jaxpr` in 0.12."""
     return closed if isinstance(closed, Jaxpr) else closed.jaxpr

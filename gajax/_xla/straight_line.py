@@ -87,6 +87,9 @@ def flatten(traced: Any) -> Stage:
             operands = tuple(map(read, equation.invars))
             if primitive.name in _CALLS:
                 results = inline(equation.params[_CALLS[primitive.name]], operands)
+            elif hasattr(equation.params.get("_prim"), "traced"):
+                # What `jax.custom_jvp` becomes under JAX_CUSTOM_JVP3.
+                results = inline(equation.params["_prim"].traced.jaxpr, operands)
             elif primitive.multiple_results or equation.outvars[0].aval.shape:
                 raise NotStraight
             else:

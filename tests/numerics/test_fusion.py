@@ -93,3 +93,9 @@ def test_other_backends_get_plain_operations_in_float32(platform):
     assert "stablehlo.rsqrt" in text
     assert "stablehlo.reduce" not in text
     assert "f64" not in text
+
+
+def test_a_loop_whose_results_are_not_used_compiles():
+    x = np.ones(300, "float32")
+    passed_on = jax.jit(lambda x, y: fused(lambda a, b: (a, a / b), x * 2, y, always=True)[0] + 1)
+    np.testing.assert_array_equal(passed_on(x, x), 3)
