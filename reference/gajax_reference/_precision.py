@@ -43,5 +43,5 @@ def checked(compute: Callable[[], Multivector], extra_bits: int) -> Multivector:
             return result.rounded(bits + 2)
         previous = result
     raise ArithmeticError(
-        f"the result did not settle with {guard} guard bits; the input is too ill-conditioned"
+        f"the result did not converge with {guard} guard bits; the input is too ill-conditioned"
     )

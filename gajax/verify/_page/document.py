@@ -24,7 +24,7 @@ _SCORE = (
     "its worst sample, and above its bound it is a miss."
 )
 _HEAT_MAP = (
-    "The worst score over regions and dtypes; ! marks a miss, and a gap did not run. "
+    "The worst score over regions and dtypes; ! marks a miss, and a gap was not run. "
     "Choose a square to see its plots."
 )
 _PLOTS = (
@@ -52,7 +52,7 @@ def document(runs: Sequence[Run], title: str) -> str:
     main = tag(
         "main",
         tag("header", tag("h1", title), tag("p", _SCORE), run_list(runs)),
-        _section("scores", "Signature by operation", tag("p", _HEAT_MAP), *heat_map(runs)),
+        _section("scores", "Worst scores", tag("p", _HEAT_MAP), *heat_map(runs)),
         _section("plots", "Error by region", tag("p", _PLOTS), *_plot_area(runs)),
         _section("misses", "Misses", *miss_list(runs)),
     )
