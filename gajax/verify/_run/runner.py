@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -44,7 +44,8 @@ class Resources(NamedTuple):
     progress: bool
 
 
-class _Emulator(NamedTuple):
+@dataclass(frozen=True)
+class _Emulator:
     device: str
 
     def __call__(self, function: Callable[..., Any]) -> Callable[..., Any]:

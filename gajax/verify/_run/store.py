@@ -79,7 +79,7 @@ def trim(folder: Path, most_bytes: int) -> None:
 
 
 def remove(folder: Path) -> None:
-    """The entries, and the folder if it held nothing else."""
+    """The entries, and the folder if nothing else is in it."""
     trim(folder, -1)
     with suppress(OSError):
         folder.rmdir()
