@@ -155,6 +155,12 @@ def _eagerly(*operands: Array, kernel: _Kernel) -> list[Array]:
     return _unfused(*operands, kernel=kernel, device=jax.default_backend() != "cpu")
 
 
+def _lowered_for_cpu(context: Any, *operands: Any, kernel: _Kernel) -> Any:
+    # With symbolic shapes JAX inlines a loop's body, and a StableHLO pass then visits every path through it.
+    rule = lower_fun(_unfused, multiple_results=True) if context.dim_var_values else in_one_row(_on_cpu)
+    return rule(context, *operands, kernel=kernel)
+
+
 def _on_cpu(*operands: Array, kernel: _Kernel) -> list[Array]:
     with kernel.precision():
         # Each call of a loop has a cost per instruction of its body, which one element does not repay.
@@ -216,4 +222,4 @@ with internals.or_plain():
     primitive_transposes[_fused_p] = _transpose
     internals.define_batching(_fused_p, _batched)
     register_lowering(_fused_p, lower_fun(on_device, multiple_results=True))
-    register_lowering(_fused_p, in_one_row(_on_cpu), platform="cpu")
+    register_lowering(_fused_p, _lowered_for_cpu, platform="cpu")

@@ -99,3 +99,11 @@ def test_a_loop_whose_results_are_not_used_compiles():
     x = np.ones(300, "float32")
     passed_on = jax.jit(lambda x, y: fused(lambda a, b: (a, a / b), x * 2, y, always=True)[0] + 1)
     np.testing.assert_array_equal(passed_on(x, x), 3)
+
+
+def test_an_export_with_a_symbolic_batch_has_no_loop_that_jax_would_inline():
+    run = jax.jit(floats(lambda x, y: fused(kernel, x, y)))
+    shape = jax.ShapeDtypeStruct(jax.export.symbolic_shape("b, 5"), X.dtype)
+    exported = jax.export.export(run)(shape, shape)
+    assert "stablehlo.reduce" not in exported.mlir_module()
+    np.testing.assert_allclose(exported.call(X, Y), run(X, Y), rtol=1e-11)
