@@ -57,7 +57,23 @@ def _as_call(stage: Stage, arguments: Sequence[Array]) -> Sequence[Array]:
     blanks = {dtype: lax.full((2,), 0, dtype) for dtype in dict.fromkeys(x.dtype for x in stage.outputs)}
     firsts = {dtype: blank[0] for dtype, blank in blanks.items()}
     twice = (*(lax.broadcast(x, (2,)) for x in arguments), *(blanks[x.dtype] for x in stage.outputs))
-    return lax.reduce(twice, (*arguments, *(firsts[x.dtype] for x in stage.outputs)), combine, (0,))[taken:]
+    return _reduce(twice, (*arguments, *(firsts[x.dtype] for x in stage.outputs)), combine)[taken:]
+
+
+def _reduce(operands: tuple[Array, ...], initial: tuple[Any, ...], combine: Function) -> Sequence[Array]:
+    """Over the first axis. XLA refuses floats of two widths, so the wider ones then pass as integers."""
+    dtypes = [x.dtype for x in operands]
+    if np.float32 not in dtypes or np.float64 not in dtypes:
+        return lax.reduce(operands, initial, combine, (0,))
+
+    def cast(values: Sequence[Array], wide: str) -> tuple[Array, ...]:
+        pairs = zip(values, dtypes, strict=True)
+        return tuple(lax.bitcast_convert_type(x, wide) if dtype == np.float64 else x for x, dtype in pairs)
+
+    def on_bits(*states: Sequence[Array]) -> tuple[Array, ...]:
+        return cast(combine(*(cast(state, "float64") for state in states)), "int64")
+
+    return cast(lax.reduce(cast(operands, "int64"), cast(initial, "int64"), on_bits, (0,)), "float64")
 
 
 def _by_reduction(function: Function, arguments: Sequence[Array], dtypes: Sequence[Any]) -> list[Array]:
@@ -93,7 +109,7 @@ def _by_reduction(function: Function, arguments: Sequence[Array], dtypes: Sequen
     # In a function of its own its results are always used. JAX 0.10 crashes on a reduction that is not.
     @jax.jit
     def loop(twice: tuple[Array, ...]) -> list[Array]:
-        reduced = lax.reduce(twice, tuple(np.zeros((), x.dtype) for x in states), combine, (0,))
+        reduced = _reduce(twice, tuple(np.zeros((), x.dtype) for x in states), combine)
         return [reduced[2 + place] for place in places]
 
     return loop(twice)

@@ -107,3 +107,13 @@ def test_an_export_with_a_symbolic_batch_has_no_loop_that_jax_would_inline():
     exported = jax.export.export(run)(shape, shape)
     assert "stablehlo.reduce" not in exported.mlir_module()
     np.testing.assert_allclose(exported.call(X, Y), run(X, Y), rtol=1e-11)
+
+
+def test_floats_of_two_widths_pass_between_stages_and_loops(monkeypatch):
+    monkeypatch.setattr(cpu_loops, "_BODY_LIMIT", 60)
+
+    def mixed(x, y):
+        return kernel(x, x)["sum"] + kernel(y, y)["sum"], x * x
+
+    got, plain = (jax.jit(f)(X.astype("float32"), Y) for f in (lambda x, y: fused(mixed, x, y), mixed))
+    np.testing.assert_allclose(got, plain, rtol=1e-6)
