@@ -8,7 +8,10 @@ WITHOUT_ARITHMETIC = {
     *("Algebra", "Domain", "Multivector", "concatenate", "stack", "where"),
     *("conjugate", "involute", "reverse", "vga3d-from-scipy", "vga3d-to-scipy"),
 }
+# A draw has no exact value. tests/test_random.py tests their laws.
+RANDOM = {"random-bivector", "random-motor", "random-rotor"}
 UNDER_ANOTHER_NAME = {
+    "manifold-value-and-grad": "manifold-grad",
     "Spline": "spline",
     "domain": "log-domain",
     "scalar-product": "scalar",
@@ -21,7 +24,7 @@ OPERATORS = {"geometric", "outer", "inner", "regressive", "apply", "quotient", "
 
 
 def without_a_record():
-    modules = {"": ga, "study-": ga.study} | {
+    modules = {"": ga, "manifold-": ga.manifold, "random-": ga.random, "study-": ga.study} | {
         f"{name}-": getattr(ga.geometry, name) for name in ga.geometry.__all__
     }
     public = {
@@ -32,7 +35,7 @@ def without_a_record():
     }
     return {
         name
-        for name in (public | OPERATORS) - WITHOUT_ARITHMETIC
+        for name in (public | OPERATORS) - WITHOUT_ARITHMETIC - RANDOM
         if UNDER_ANOTHER_NAME.get(name, name) not in OPERATIONS
     }
 

@@ -12,8 +12,8 @@ from ..status import Domain, flag
 
 Rows = list[list[Scalar]]
 
-# In eps of the sum of squares: how far rounding and a few products take R ~R from ±1.
-_UNIT_NOISE = 4
+# In eps of the sum of squares: how far rounding and a few products take R ~R from ±1. `log` allows as much.
+_UNIT_NOISE = 10
 # Past this sum of squares, the derivative of a unit rotor's R ~R along the group is noise that would show.
 _SMOOTH_LIMIT = 32
 

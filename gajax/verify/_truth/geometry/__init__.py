@@ -2,7 +2,7 @@
 
 import re
 
-from . import cga3d, interpolation, pga, rotors, sta, vga3d
+from . import cga3d, interpolation, manifold, pga, rotors, sta, vga3d
 from .derivatives import with_derivatives
 from .record import CONSTRUCTIONS
 
@@ -11,6 +11,7 @@ __all__ = ["CONSTRUCTIONS", "RECORDS"]
 _VALUES = [
     *rotors.RECORDS,
     *interpolation.RECORDS,
+    *manifold.RECORDS,
     *vga3d.RECORDS,
     *pga.RECORDS,
     *cga3d.RECORDS,

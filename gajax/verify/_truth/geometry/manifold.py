@@ -1,0 +1,217 @@
+"""The records of `gajax.manifold` and of `gajax.matrix`, in any signature.
+
+A Jacobian is scored column by column, each as a bivector with its own blocks.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from mpmath import mp
+
+import gajax as ga
+import gajax_reference as ref
+from gajax_reference.geometry import manifold
+
+from ..._inputs import regions
+from ..._inputs.exact_rotor import ExactRotor
+from ..._inputs.samples import Sample
+from ..._score import Spread, allowance, block_norms, leaves_no_digit
+from .. import algebraic, rotors
+from ..cases import DerivativeTruth, Scorer, Standing, combine, judge
+from ..record import Operation, public
+from .record import Model, Parametrized
+from .sources import SIGN, elements, logarithm, rotor
+from .truth import Pairs
+
+_ANY = Model()
+_SIDES = ("right", "left")
+# Where a step starts: anywhere, and in the large region far from the origin.
+_START = elements((2,), 0.8, ("generic", "large"))
+# For the slopes in an allowance. Along the group they cancel by the square of the size of a null rotation.
+_SLOPE_BITS = 64
+# A scalar part below this may have changed its sign by rounding. There a logarithm gets this many bits.
+_NEAR_A_TIE, _TIE_BITS = 1e-4, 96
+
+
+def _times(matrix: Any, x: ga.Multivector, grade: int) -> ga.Multivector:
+    whole = x.algebra.multivector(x.grade(grade), grades=grade)
+    return x.algebra.multivector((matrix * whole.coeffs[None]).sum(axis=-1), grades=grade)
+
+
+def _by_matrices(versor: ga.Multivector, x: ga.Multivector) -> ga.Multivector:
+    parts = (_times(public("matrix")(versor, grade), x, grade) for grade in x.grades)
+    return sum(parts, x.grade())
+
+
+def _by_adjoint(rotor: ga.Multivector, x: ga.Multivector) -> ga.Multivector:
+    """The rotors are unit ones, so the truth is that of `>>`. The adjoint does not act on vectors."""
+    return _by_matrices(rotor, x.grade(1)) + _times(public("manifold.adjoint")(rotor), x, 2)
+
+
+def _columns(name: str, side: str, x: ga.Multivector) -> list[ga.Multivector]:
+    return [x.algebra.bivector(column) for column in public(f"manifold.{name}", side=side)(x).T]
+
+
+def _jacobian(
+    function: Callable[[ref.Multivector], manifold.Columns],
+    at: ref.Multivector,
+    moves: Sequence[ref.Multivector],
+    spread: Spread,
+    sample: Sample,
+) -> Scorer:
+    """For a function of a bivector, which rounding the input changes by these moves."""
+    exact = function(at)
+    with mp.workprec(_SLOPE_BITS):
+        slopes = zip(*ref.jacobian(function, at), strict=True)
+    allowances = [
+        allowance(column, sample.eps, ([combine(slope, move.grade(2)) for move in moves], spread))
+        for column, slope in zip(exact, slopes, strict=True)
+    ]
+    truth = judge(sample.dtype, exact, allowances)
+    if truth.standing is Standing.OVERFLOW:
+        return DerivativeTruth(Standing.OVERFLOW)
+    lost = leaves_no_digit(block_norms(at.algebra, exact), np.array(allowances))
+    return DerivativeTruth(Standing.NOT_DIFFERENTIABLE) if lost else truth
+
+
+def _exp_jacobian(side: str, sample: Sample) -> Scorer:
+    (at,) = sample.arguments
+    return _jacobian(
+        partial(manifold.exp_jacobian, side=side), at, at.algebra.basis(2), Spread.of(at), sample
+    )
+
+
+def _other_way(step: ref.Multivector) -> ref.Multivector:
+    """The step to minus the rotor, which takes the larger of its two turns the other way round."""
+    turn = ref.split(step)[0]
+    return step - turn * (mp.pi / ref.norm(turn))
+
+
+def _as_given(sample: Sample) -> ExactRotor:
+    """At a half turn R and -R are equally near to 1. The rounded scalar part then decides between them."""
+    given, exact = sample.arguments[0], rotors.exact_rotor(sample)
+    overlap = mp.fsum(given.weighted(exact.unit).dense())
+    if (overlap > 0) == (given["e"] >= 0) or exact.margin <= 0:
+        return exact
+    return ExactRotor(_other_way(exact.bivector), -exact.unit, sample.dtype, exact.scale)
+
+
+def _log_jacobian(side: str, sample: Sample) -> Scorer:
+    if rotors.log(sample, shortest=True).standing is Standing.NO_ANSWER:
+        return DerivativeTruth(Standing.NO_ANSWER)
+    exact = _as_given(sample)
+    if exact.moves is None or exact.can_cross_cut(sample.eps):
+        # On the cut the derivative is infinite.
+        return DerivativeTruth(Standing.OVERFLOW)
+    function = partial(manifold.log_jacobian, side=side)
+    return _jacobian(function, exact.bivector, exact.moves, exact.spread, sample)
+
+
+def _on_both_sides(name: str, *arguments: Any) -> list[Any]:
+    return [public(f"manifold.{name}", side=side)(*arguments) for side in _SIDES]
+
+
+def _minus(start: ref.Multivector, step: ref.Multivector, sign: int) -> Any:
+    first = rotor(start)
+    return (manifold.plus(first, step) * sign, first), (step, first >> step)
+
+
+def _reaches(end: ref.Multivector, start: ref.Multivector, *steps: ref.Multivector) -> Pairs:
+    """Either sign of the end will do, so both sides are squared."""
+    wholes = (manifold.compose(~start, end, side) for side in _SIDES)
+    return {
+        f"{side} plus": (rotor(step.grade(2) * 2), whole * whole)
+        for side, step, whole in zip(_SIDES, steps, wholes, strict=True)
+    }
+
+
+def _distance(start: ref.Multivector, step: ref.Multivector, sign: int) -> Any:
+    return _minus(start, step, sign)[0][::-1], manifold.length(step)
+
+
+def _either_way(start: ref.Multivector, end: ref.Multivector, distance: Any) -> Pairs:
+    """Half a turn apart, the two steps need not be equally long. Elsewhere the forward score is enough."""
+    whole = (~start * end).grade(0, 2, 4)
+    if abs(whole["e"]) > _NEAR_A_TIE:
+        return {"sign": (distance, abs(distance))}
+    with mp.workprec(_TIE_BITS):
+        step = ref.log(whole)
+        steps = step, _other_way(step)
+    lengths = map(manifold.length, steps)
+    return {"length": (distance, min(lengths, key=lambda length: abs(length - distance)))}
+
+
+def _gradients(at: ref.Multivector, weights: ref.Multivector) -> Any:
+    """Of the sum of the coefficients times the weights. It is linear, so 1 + B serves for exp B."""
+    return tuple(
+        at.algebra.bivector(
+            mp.fsum(manifold.compose(at, plane, side).weighted(weights).dense())
+            for plane in at.algebra.basis(2)
+        )
+        for side in _SIDES
+    )
+
+
+def _by_grad(at: ga.Multivector, weights: ga.Multivector) -> Any:
+    gradients = _on_both_sides("grad", lambda x: (x.coeffs * weights.coeffs).sum())
+    return [gradient(at) for gradient in gradients]
+
+
+_ACTION = algebraic.apply, regions.ACTION, ("even", "target")
+RECORDS = [
+    Operation("matrix", _by_matrices, *_ACTION),
+    Operation("matrix-odd", _by_matrices, algebraic.apply, regions.ODD_ACTION, ("odd", "target")),
+    Operation("manifold-adjoint", _by_adjoint, *_ACTION),
+    *(
+        Operation(
+            f"manifold-{name}-jacobian" + "-left" * (side == "left"),
+            partial(_columns, f"{name}_jacobian", side),
+            partial(truth, side),
+            family,
+            (kind,),
+            shortest=name == "log",
+            thinning=4,
+        )
+        for name, truth, family, kind in (
+            ("exp", _exp_jacobian, regions.BIVECTOR, "bivector"),
+            ("log", _log_jacobian, regions.ROTOR, "rotor"),
+        )
+        for side in _SIDES
+    ),
+    _ANY.record(
+        "manifold-plus",
+        lambda start, step: tuple(manifold.plus(start, step, side) for side in _SIDES),
+        _START.map(rotor),
+        logarithm(),
+        implementation=partial(_on_both_sides, "plus"),
+        thinning=2,
+    ),
+    _ANY.record(
+        "manifold-minus",
+        Parametrized(_minus, _reaches, margin=lambda end, start, *steps: (~start * end)["e"]),
+        _START,
+        logarithm(),
+        SIGN,
+        implementation=partial(_on_both_sides, "minus"),
+        thinning=2,
+    ),
+    _ANY.record(
+        "manifold-distance",
+        Parametrized(_distance, _either_way, margin=lambda start, end, distance: (~start * end)["e"]),
+        _START,
+        logarithm(),
+        SIGN,
+        implementation=public("manifold.distance"),
+        thinning=2,
+    ),
+    _ANY.record(
+        "manifold-grad",
+        _gradients,
+        logarithm().map(rotor),
+        elements((0, 2, 4), 1.0),
+        implementation=_by_grad,
+        thinning=2,
+    ),
+]
