@@ -75,11 +75,19 @@ def test_the_adjoint_and_the_jacobian_of_exp_match_their_series(algebra):
     assert_close(manifold.exp_jacobian(algebra.bivector(B)), jacobian)
 
 
-@pytest.mark.parametrize("algebra", ALGEBRAS, ids=str)
+@pytest.mark.parametrize("algebra", [*ALGEBRAS, ga.Algebra(1, 1, 1)], ids=str)
 def test_the_jacobian_of_log_inverts_that_of_exp(algebra):
     R, _, jacobian = exact(algebra, bivectors(algebra))
     for scale in (1, -3):
         assert_close(manifold.log_jacobian(algebra.even(scale * R)), np.linalg.inv(jacobian))
+
+
+def test_at_a_rigid_motion_of_the_conformal_model_a_rigid_step_stays_rigid():
+    rigid = np.array(["o" not in name for name in cga3d.algebra.bivector(np.zeros(10)).blades])
+    B = bivectors(cga3d.algebra, 2.0) * rigid[None]
+    found = np.asarray(manifold.exp_jacobian(cga3d.algebra.bivector(B)))
+    assert_close(found, exact(cga3d.algebra, B)[2])
+    assert not found[:, ~rigid][:, :, rigid].any()
 
 
 @pytest.mark.parametrize("algebra", [PGA, SPACETIME], ids=str)

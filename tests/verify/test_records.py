@@ -3,9 +3,9 @@
 import gajax as ga
 from gajax.verify._operations import OPERATIONS
 
-# These only make objects, move numbers or change signs. The two for SciPy pass a quaternion on.
+# These only make objects, move or compare numbers, or change signs. The two for SciPy pass a quaternion on.
 WITHOUT_ARITHMETIC = {
-    *("Algebra", "Domain", "Multivector", "concatenate", "stack", "where"),
+    *("Algebra", "Domain", "Multivector", "allclose", "concatenate", "stack", "where"),
     *("conjugate", "involute", "reverse", "vga3d-from-scipy", "vga3d-to-scipy"),
 }
 # A draw has no exact value. tests/test_random.py tests their laws.

@@ -3,15 +3,16 @@
 Write A for the map X ↦ B×X = (BX - XB)/2 on bivectors. On the left, the Jacobian of exp at B is
 (e^2A - 1)/2A, and that of log is its inverse. On the right, A changes its sign.
 
-1. In up to four dimensions z = B² commutes with every bivector, and A²X = zX - B(B·X), where B·X stands for
-   (BX + XB)/2. So every function of A is u + vA - wB(B·X), for three functions u, v and w of z. With
-   C = cosh √z and S = sinh √z/√z, these are
-       for exp:  CS,   S²,  (CS - 1)/z,
-       for log:  C/S,  -1,  (C/S - 1)/z.
+1. In up to four dimensions z = B² commutes with every bivector, and A³ = zA. So each Jacobian is
+   1 + vA + wA², as in Rodrigues' formula. With C = cosh √z and S = sinh √z/√z,
+       for exp,  v = S²  and  w = (CS - 1)/z;
+       for log,  v = -1  and  w = (C/S - 1)/z.
    Near 0 the quotients are power series, so nothing cancels there. For a screw z is a + Q with Q² = 0, and
    f(z) = f(a) + f'(a)Q. The shortest logarithm of a rotation has S ≥ 2/π, so a half turn is nothing special.
-2. Elsewhere the columns are derivatives of the kernels of exp and log. So are those of log beside a boost,
-   where a rounded logarithm has lost the digits of z that the rotor still has.
+2. Where Q² need not be 0, and in five dimensions, the columns are derivatives of the kernels of exp and log.
+   So are those of log where z can cancel, since a rounded logarithm has then lost digits that the rotor has.
+3. In the null basis those derivatives leave noise in blocks that should vanish. So at a rigid motion, the
+   columns of the rigid steps come from the closed form, and such a step stays exactly rigid.
 """
 
 import math
@@ -23,8 +24,9 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
+from ..._algebra.null_basis import ORIGIN, NullBasis
 from ..._algebra.signature import SCALAR, Signature
-from ..._numerics.derivatives import guarded_sqrt
+from ..._numerics.derivatives import guarded_sqrt, with_derivative_of
 from ..._numerics.elementary import horner, sinhc_coefficient, taylor
 from ..._numerics.scaling import eps_of, power_of_four
 from ..._xla.fusion import fused
@@ -35,6 +37,9 @@ from ..status import Domain, flag
 from .versor_matrix import Rows, squared_scale, within_range
 
 Side = Literal["right", "left"]
+
+# e1, e2, e3 and ei of the conformal model, which span its rigid motions.
+RIGID = Signature((1, 1, 1, 0))
 
 # Within this |z|, CS - 1 cancels. The series is cut off at twice that, so that its derivative is exact too.
 _SERIES_RADIUS = 1.0
@@ -98,11 +103,11 @@ def _exp_remainder_coefficient(k: int) -> float:
     return 4 ** (k + 1) * sinhc_coefficient(k + 1)
 
 
-def _exp_weights(z: Array, boosts: bool) -> tuple[Array, Array, Array]:
+def _exp_weights(z: Array, boosts: bool) -> tuple[Array, Array]:
     cosh, sinhc = cosh_sinhc(z, boosts=boosts)
     near = abs(z) < _SERIES_RADIUS
     series = horner(taylor(_exp_remainder_coefficient, 2 * _SERIES_RADIUS, z), jnp.where(near, z, 0))
-    return cosh * sinhc, sinhc * sinhc, jnp.where(near, series, (cosh * sinhc - 1) / jnp.where(near, 1, z))
+    return sinhc * sinhc, jnp.where(near, series, (cosh * sinhc - 1) / jnp.where(near, 1, z))
 
 
 def _log_remainder_coefficient(k: int) -> float:
@@ -110,29 +115,34 @@ def _log_remainder_coefficient(k: int) -> float:
     return (2 * k + 2) * sinhc_coefficient(k + 1)
 
 
-def _log_weights(z: Array) -> tuple[Array, Array, Array]:
+def _log_weights(z: Array, boosts: bool) -> tuple[Array, Array]:
+    far = z > _LOG_RADIUS / 2 if boosts else False
     remainder, sinhc = (
-        horner(taylor(coefficient, _LOG_RADIUS, z), z)
+        horner(taylor(coefficient, _LOG_RADIUS, z), jnp.where(far, 0, z))
         for coefficient in (_log_remainder_coefficient, sinhc_coefficient)
     )
-    return 1 + z * (remainder / sinhc), -jnp.ones_like(z), remainder / sinhc
+    if not boosts:
+        return -jnp.ones_like(z), remainder / sinhc
+    root = jnp.sqrt(jnp.where(far, z, 1))
+    decay = jnp.exp(-2 * root)
+    return -jnp.ones_like(z), jnp.where(far, ((1 + decay) / (1 - decay) - 1 / root) / root, remainder / sinhc)
 
 
-def _in_closed_form(weights: Callable[[Array], tuple[Array, ...]], B: Sparse, side: Side) -> Rows:
+def _in_closed_form(weights: Callable[..., tuple[Array, Array]], B: Sparse, side: Side) -> Rows:
     B = B if side == "left" else -B
+    weights = partial(weights, boosts=not B.signature.is_definite)
     one, quad = jnp.ones_like(B.largest()), (B ^ B).grade(4)
     values, slopes = jax.jvp(weights, (B.dot(B) + jnp.zeros_like(one),), (one,))
-    u, v, w = (quad * slope + value for value, slope in zip(values, slopes, strict=True))
+    v, w = (quad * slope + value for value, slope in zip(values, slopes, strict=True))
     # B is scaled first, since its square can overflow where the result does not.
     vB, wB = (weight.product(B, grades=(2,)) for weight in (v, w))
     blades = B.signature.blades(2)
+    zero = jnp.zeros_like(one)
     columns = [
-        u.product(X, grades=(2,))
-        + vB.product(X, "commutator")
-        - wB.product(B.product(X, grades=(0, 4)), grades=(2,))
+        vB.product(X, "commutator") + wB.product(B.product(X, "commutator"), "commutator") + X
         for X in (B.like({blade: one}) for blade in blades)
     ]
-    return [[column.parts.get(blade, 0.0) for column in columns] for blade in blades]
+    return [[column.parts.get(blade, zero) for column in columns] for blade in blades]
 
 
 def _by_columns(column: Callable[..., Any], x: Sparse) -> tuple[Rows, Any]:
@@ -146,6 +156,23 @@ def _by_columns(column: Callable[..., Any], x: Sparse) -> tuple[Rows, Any]:
     return [list(columns.parts[blade]) for blade in blades], jax.tree.map(lambda batch: batch[0], rest)
 
 
+def _rigid_where_possible(rows: Rows, x: Sparse, jacobian: Callable[[Sparse], Rows]) -> Rows:
+    if not isinstance(x.signature, NullBasis):
+        return rows
+    is_rigid = x.keep(lambda blade: blade & ORIGIN).largest() == 0
+    rigid = Sparse(RIGID, {blade >> 1: part for blade, part in x.parts.items() if not blade & ORIGIN})
+    planes, blades = [blade << 1 for blade in RIGID.blades(2)], x.signature.blades(2)
+    found = fused(jacobian, lax.stop_gradient(rigid))
+    exact = {(a, b): found[i][j] for i, a in enumerate(planes) for j, b in enumerate(planes)}
+
+    def entry(a: int, b: int, general: Any) -> Array:
+        if b & ORIGIN:
+            return general
+        return with_derivative_of(jnp.where(is_rigid, exact.get((a, b), 0.0), general), general)
+
+    return [[entry(a, b, rows[i][j]) for j, b in enumerate(blades)] for i, a in enumerate(blades)]
+
+
 def _exp_column(B: Sparse, X: Sparse, side: Side) -> tuple[Sparse, None]:
     R, change = jax.jvp(maps.exp, (B,), (X,))
     return _composed(~R, change, side, (2,)), None
@@ -153,9 +180,13 @@ def _exp_column(B: Sparse, X: Sparse, side: Side) -> tuple[Sparse, None]:
 
 def exp_jacobian(B: Sparse, side: Side) -> Rows:
     """For a B that stores every bivector."""
+    # A plane of two null vectors commutes with every bivector, and could only add noise.
+    central = B.keep(lambda blade: not blade & ~B.signature.null_vectors)
+    B = B.like(B.parts | central.map(jnp.zeros_like).parts)
     if _has_closed_form(B.signature):
-        return _in_closed_form(partial(_exp_weights, boosts=not B.signature.is_definite), B, side)
-    return _by_columns(partial(_exp_column, side=side), B)[0]
+        return _in_closed_form(_exp_weights, B, side)
+    rows, _ = _by_columns(partial(_exp_column, side=side), B)
+    return _rigid_where_possible(rows, B, partial(exp_jacobian, side=side))
 
 
 def _log_column(R: Sparse, X: Sparse, side: Side) -> tuple[Sparse, Array]:
@@ -168,7 +199,10 @@ def _log_column(R: Sparse, X: Sparse, side: Side) -> tuple[Sparse, Array]:
 
 
 def log_jacobian(R: Sparse, side: Side) -> tuple[Rows, Array]:
-    if _has_closed_form(R.signature) and R.signature.is_definite:
+    signature = R.signature
+    if _has_closed_form(signature) and not {1, -1} <= set(map(signature.square, signature.blades(2))):
         B, status = _shortest_log(R)
         return _in_closed_form(_log_weights, B, side), status
-    return _by_columns(partial(_log_column, side=side), _as_rotor(R))
+    R = _as_rotor(R)
+    rows, status = _by_columns(partial(_log_column, side=side), R)
+    return _rigid_where_possible(rows, R, lambda motor: log_jacobian(motor, side)[0]), status

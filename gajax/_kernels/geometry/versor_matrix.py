@@ -3,11 +3,10 @@
 import jax.numpy as jnp
 from jax import Array, lax
 
-from ..._algebra.tables import Term, sandwich_table
 from ..._numerics.derivatives import with_derivative_of
 from ..._numerics.scaling import eps_of, power_of_four
 from .. import products
-from ..sparse import Scalar, Sparse, pairwise_sum
+from ..sparse import Scalar, Sparse
 from ..status import Domain, flag
 
 Rows = list[list[Scalar]]
@@ -19,15 +18,9 @@ _SMOOTH_LIMIT = 32
 
 
 def matrix(V: Sparse, grade: int) -> Rows:
-    """Each entry is a quadratic form in V, from which the terms that cancel have been left out."""
-
-    def entry(terms: tuple[Term, ...]) -> Scalar:
-        signed = [(w, V.parts[a] * (V.parts[b] if abs(w) == 1 else V.parts[b] * abs(w))) for w, a, b in terms]
-        return pairwise_sum(signed) if signed else 0.0
-
-    blades = V.signature.blades(grade)
-    table = {out: dict(row) for out, row in sandwich_table(V.signature, tuple(V.parts), blades)}
-    return [[entry(table.get(out, {}).get(blade, ())) for blade in blades] for out in blades]
+    blades, one = V.signature.blades(grade), jnp.ones_like(V.largest())
+    columns = [products.sandwich(V, V.like({blade: one})).parts for blade in blades]
+    return [[column.get(blade, 0.0) for column in columns] for blade in blades]
 
 
 def within_range(R: Sparse) -> Sparse:

@@ -1,4 +1,4 @@
-"""Steps on the group of rotors, and the Jacobians of exp and log as one bivector per column."""
+"""Steps on the group of rotors, and the right Jacobians of exp and log as one bivector per column."""
 
 from typing import Any
 
@@ -25,22 +25,22 @@ def length(step: Multivector) -> Any:
     return 2 * mp.norm(step.coeffs)
 
 
-def exp_jacobian(bivector: Multivector, side: str = "right") -> Columns:
+def exp_jacobian(bivector: Multivector) -> Columns:
     """By the definition: exp(-B) times the derivative of exp at B."""
     with mp.extraprec(GUARD_BITS + dynamic_range(bivector, with_one=True)):
         inverse = exp(-bivector)
         # Beside a boost both factors are large, and their product can be small.
         with mp.extraprec(2 * int(max(0, top(inverse)))):
             inverse = exp(-bivector) if top(inverse) > GUARD_BITS // 4 else inverse
-            return tuple(compose(inverse, column, side).grade(2) for column in jacobian(exp, bivector))
+            return tuple((inverse * column).grade(2) for column in jacobian(exp, bivector))
 
 
-def log_jacobian(logarithm: Multivector, side: str = "right") -> Columns:
+def log_jacobian(logarithm: Multivector) -> Columns:
     """At the rotor with this logarithm: the inverse of `exp_jacobian`, by Faddeev and LeVerrier's recurrence.
 
     It runs in integers, so nothing cancels, and a block that null vectors make zero stays zero.
     """
-    columns = exp_jacobian(logarithm, side)
+    columns = exp_jacobian(logarithm)
     spread = dynamic_range(logarithm, with_one=True)
     bits = mp.prec + GUARD_BITS + 2 * spread + int(max(0, *map(top, columns)))
     rows = [[int(mp.ldexp(c, bits)) for c in column.coeffs] for column in columns]

@@ -1,8 +1,6 @@
-"""The records of `gajax.manifold` and of `gajax.matrix`, in any signature.
+"""The records of `gajax.manifold` and of `gajax.matrix`, in any signature."""
 
-A Jacobian is scored column by column, each as a bivector with its own blocks.
-"""
-
+import math
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -17,10 +15,10 @@ from gajax_reference.geometry import manifold
 from ..._inputs import regions
 from ..._inputs.exact_rotor import ExactRotor
 from ..._inputs.samples import Sample
-from ..._score import Spread, allowance, block_norms, leaves_no_digit
+from ..._score import Spread, leaves_no_digit, limits
 from .. import algebraic, rotors
-from ..cases import DerivativeTruth, Scorer, Standing, combine, judge
-from ..record import Operation, public
+from ..cases import DerivativeTruth, Scorer, Standing, combine, jacobian_norms
+from ..record import VALUE_BOUND, Operation, public
 from .record import Model, Parametrized
 from .sources import SIGN, elements, logarithm, rotor
 from .truth import Pairs
@@ -50,8 +48,8 @@ def _by_adjoint(rotor: ga.Multivector, x: ga.Multivector) -> ga.Multivector:
     return _by_matrices(rotor, x.grade(1)) + _times(public("manifold.adjoint")(rotor), x, 2)
 
 
-def _columns(name: str, side: str, x: ga.Multivector) -> list[ga.Multivector]:
-    return [x.algebra.bivector(column) for column in public(f"manifold.{name}", side=side)(x).T]
+def _columns(name: str, x: ga.Multivector) -> list[ga.Multivector]:
+    return [x.algebra.bivector(column) for column in public(f"manifold.{name}")(x).T]
 
 
 def _jacobian(
@@ -61,26 +59,23 @@ def _jacobian(
     spread: Spread,
     sample: Sample,
 ) -> Scorer:
-    """For a function of a bivector, which rounding the input changes by these moves."""
-    exact = function(at)
+    """Scored as every derivative is, by blocks of columns and of rows. Rounding moves `at` by `moves`."""
+    exact, blocks = function(at), Spread.of(at).blocks
     with mp.workprec(_SLOPE_BITS):
-        slopes = zip(*ref.jacobian(function, at), strict=True)
-    allowances = [
-        allowance(column, sample.eps, ([combine(slope, move.grade(2)) for move in moves], spread))
-        for column, slope in zip(exact, slopes, strict=True)
-    ]
-    truth = judge(sample.dtype, exact, allowances)
-    if truth.standing is Standing.OVERFLOW:
+        slopes = list(zip(*ref.jacobian(function, at), strict=True))
+    changes = ([combine(slope, move.grade(2)) for slope in slopes] for move in moves)
+    sizes, *moved = (jacobian_norms(columns, blocks) for columns in (exact, *changes))
+    allowed = sample.eps + np.logaddexp2(sizes, spread.total(np.array(moved)))
+    if np.logaddexp2(sizes, allowed).max() >= limits(sample.dtype).largest:
         return DerivativeTruth(Standing.OVERFLOW)
-    lost = leaves_no_digit(block_norms(at.algebra, exact), np.array(allowances))
-    return DerivativeTruth(Standing.NOT_DIFFERENTIABLE) if lost else truth
+    if leaves_no_digit(sizes, allowed):
+        return DerivativeTruth(Standing.NOT_DIFFERENTIABLE)
+    return DerivativeTruth(Standing.DETERMINED, exact, allowed, blocks)
 
 
-def _exp_jacobian(side: str, sample: Sample) -> Scorer:
+def _exp_jacobian(sample: Sample) -> Scorer:
     (at,) = sample.arguments
-    return _jacobian(
-        partial(manifold.exp_jacobian, side=side), at, at.algebra.basis(2), Spread.of(at), sample
-    )
+    return _jacobian(manifold.exp_jacobian, at, at.algebra.basis(2), Spread.of(at), sample)
 
 
 def _other_way(step: ref.Multivector) -> ref.Multivector:
@@ -98,15 +93,14 @@ def _as_given(sample: Sample) -> ExactRotor:
     return ExactRotor(_other_way(exact.bivector), -exact.unit, sample.dtype, exact.scale)
 
 
-def _log_jacobian(side: str, sample: Sample) -> Scorer:
+def _log_jacobian(sample: Sample) -> Scorer:
     if rotors.log(sample, shortest=True).standing is Standing.NO_ANSWER:
         return DerivativeTruth(Standing.NO_ANSWER)
     exact = _as_given(sample)
-    if exact.moves is None or exact.can_cross_cut(sample.eps):
-        # On the cut the derivative is infinite.
+    if exact.moves is None or exact.can_cross_cut(sample.eps + math.log2(VALUE_BOUND)):
+        # On the cut the derivative is infinite, and an error within the bound can reach it.
         return DerivativeTruth(Standing.OVERFLOW)
-    function = partial(manifold.log_jacobian, side=side)
-    return _jacobian(function, exact.bivector, exact.moves, exact.spread, sample)
+    return _jacobian(manifold.log_jacobian, exact.bivector, exact.moves, exact.spread, sample)
 
 
 def _on_both_sides(name: str, *arguments: Any) -> list[Any]:
@@ -166,9 +160,9 @@ RECORDS = [
     Operation("manifold-adjoint", _by_adjoint, *_ACTION),
     *(
         Operation(
-            f"manifold-{name}-jacobian" + "-left" * (side == "left"),
-            partial(_columns, f"{name}_jacobian", side),
-            partial(truth, side),
+            f"manifold-{name}-jacobian",
+            partial(_columns, f"{name}_jacobian"),
+            truth,
             family,
             (kind,),
             shortest=name == "log",
@@ -178,7 +172,6 @@ RECORDS = [
             ("exp", _exp_jacobian, regions.BIVECTOR, "bivector"),
             ("log", _log_jacobian, regions.ROTOR, "rotor"),
         )
-        for side in _SIDES
     ),
     _ANY.record(
         "manifold-plus",
