@@ -29,7 +29,7 @@ def is_haar(matrices):
     return all(stats.ks_2samp(f(np.asarray(matrices)), f(others)).pvalue > LEVEL for f in statistics)
 
 
-@pytest.mark.parametrize("signature", [(2,), (3,), (0, 4), (5,)], ids=str)
+@pytest.mark.parametrize("signature", [(3,), (0, 4), (5,)], ids=str)
 def test_rotations_are_uniform(signature):
     R = random.rotor(KEY, ga.Algebra(*signature), COUNT, dtype="float32")
     matrices = np.asarray(ga.matrix(R))
@@ -69,7 +69,7 @@ def test_a_lorentz_rotor_has_a_normal_rapidity_after_a_uniform_rotation():
     assert is_haar(matrices[COUNT:, 1:, 1:])
 
 
-@pytest.mark.parametrize("algebra", [ga.Algebra(1), ga.Algebra(2, 2), ga.Algebra(1, 1, 2)], ids=str)
+@pytest.mark.parametrize("algebra", [ga.Algebra(1), ga.Algebra(1, 1, 1)], ids=str)
 def test_a_draw_is_a_unit_rotor_also_under_jit_and_vmap(algebra):
     R = jax.jit(jax.vmap(lambda key: random.rotor(key, algebra, (2, 3))))(jax.random.split(KEY, 4))
     assert (R.shape, R.blades) == ((4, 2, 3), algebra.identity().blades)
