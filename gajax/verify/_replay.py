@@ -129,7 +129,7 @@ def _replay_arrays(cell: Cell, how: dict[str, Any], user: UserFunction) -> Array
     problem: driver.Problem
     try:
         row = np.concatenate([from_bits(item["bits"], cell.dtype) for item in cell.worst["inputs"]])
-        if "exact" in cell.worst:
+        if "reference" in how:
             problem = custom.Recorded(cell.operation, cell.worst, bool(how["normwise"]))
         else:
             problem = Motion.checked(cell.operation, how["form"], how["twist"])
@@ -334,7 +334,7 @@ def _users(replayed: Replay | ArrayReplay, names: list[str], function: str) -> l
     for name, argument in zip(names, replayed.arguments, strict=True):
         array = _copies(argument[None] if replayed.batch == 1 else argument, replayed.batch)
         body.append(f"{name} = {array if how.startswith(NUMPY) else f'jax.numpy.asarray({array})'}")
-    if mode in _DERIVATIVES and "exact" not in replayed.cell.worst:
+    if mode in _DERIVATIVES and "allowed" not in replayed.cell.worst:
         function = f"lambda *xs: {function}(*(x[None] for x in xs))[0]" if batched else function
         which = f", {tuple(range(len(names)))}" * (len(names) > 1)
         function, batched = f"{_DERIVATIVES[mode]}({function}{which})", False

@@ -1,4 +1,6 @@
 import math
+import os
+import signal
 import sys
 from functools import partial
 
@@ -127,6 +129,61 @@ def test_raising_costs_only_that_sample():
     cell = cell_of(dividing, regions="tiny", dtypes="float64", samples=8)
     assert "ZeroDivisionError" in cell.error
     assert [point.score > 8 for point in cell.points] == [point.distance == 0 for point in cell.points]
+
+
+def spin():
+    while True:
+        pass
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs fork")
+@pytest.mark.parametrize("batched", [False, True])
+@pytest.mark.parametrize(
+    ("fate", "message"),
+    [
+        (spin, "did not return within"),
+        (lambda: os._exit(3), "killed its process (exit status 3)"),
+        (lambda: signal.raise_signal(signal.SIGSEGV), "killed its process (Segmentation fault)"),
+    ],
+)
+def test_a_hang_or_a_crash_costs_only_that_sample(fate, message, batched):
+    def function(q):
+        calls.append(q)
+        return fate() if (q[..., 0] == 0).any() else log(q)
+
+    calls, inputs = [], [[0, 1, 0, 0], [0.6, 0.8, 0, 0], [0, 0, 1, 0], [0.8, 0.6, 0, 0]]
+    (cell,) = verify.audit(
+        function, "log", "3", inputs=inputs, dtypes="float32", batched=batched, timeout=0.5
+    ).cells
+    assert (message in cell.error, [point.score > 8 for point in cell.points]) == (True, [True, False] * 2)
+    # The calls that were survived were made here too.
+    assert len(calls) >= 2
+
+
+def by_a_compiled_loop(q):
+    return log(jax.lax.while_loop(lambda q: q[0] == 0, lambda q: -q, q), jnp)
+
+
+def by_a_python_loop(q):
+    while jnp.asarray(q)[0] == 0:
+        pass
+    return jnp.asarray(log(np.asarray(q)))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs fork")
+@pytest.mark.parametrize("function", [by_a_compiled_loop, by_a_python_loop])
+def test_jax_code_that_hangs_costs_only_that_sample(function):
+    by_a_python_loop(np.ones(4, "float32"))
+    inputs = [[0, 1, 0, 0], [0.6, 0.8, 0, 0]]
+    (cell,) = verify.audit(function, "log", "3", inputs=inputs, dtypes="float32", timeout=0.3).cells
+    assert [point.score > 8 for point in cell.points] == [True, False]
+
+
+def test_jax_inside_a_numpy_function_is_not_taken_for_a_hang():
+    identity, compiled = jnp.eye(4, dtype="float32"), jax.jit(lambda: jnp.ones((300, 300)).sum())
+    compiled()
+    assert cell_of(lambda q: log(q) * (compiled() > 0).item(), timeout=2).passed
+    assert cell_of(lambda q: log(np.asarray(identity @ q)), timeout=2).passed
 
 
 def test_raising_is_right_where_there_is_no_answer():

@@ -1,6 +1,7 @@
 """The default audit must catch each of these faults, and pass the functions without them.
 
-Here each fault gets one seed. `nox -s faults` sets GAJAX_FAULT_SEEDS, and gives each several.
+Here each fault gets one seed, and the full search only if a short one has not caught it. `nox -s faults` sets
+GAJAX_FAULT_SEEDS, and gives each the full search with several seeds.
 """
 
 import math
@@ -16,6 +17,7 @@ from tests.verify.quaternions import Exp, Log, Sqrt, length, multiply
 
 exp, log, sqrt = Exp(), Log(), Sqrt()
 SEEDS = int(os.environ.get("GAJAX_FAULT_SEEDS", 1))
+SEARCHES = [None] if "GAJAX_FAULT_SEEDS" in os.environ else [4000, 30_000, None]
 
 
 def off_where(function, condition, roundings=100):
@@ -155,23 +157,33 @@ FAULTS = {
 CORRECT = {"exp": exp, "log": log, "sqrt": sqrt, "geometric": multiply, "exp-vjp": exp, "log-jvp": log}
 
 
-def default_audit(function, operation, dtype, seed):
-    where = {"algebra": "0,2"} if operation == "geometric" else {"algebra": "3", "blades": QUATERNION}
-    return audit(function, operation, dtypes=dtype, seed=seed, **where)
+@pytest.fixture(scope="module")
+def default_audit(tmp_path_factory):
+    """The audits share the reference values of their samples."""
+    options = {"cache": tmp_path_factory.mktemp("references"), "jit": True}
+
+    def run(function, operation, dtype, seed, search=None):
+        where = {"algebra": "0,2"} if operation == "geometric" else {"algebra": "3", "blades": QUATERNION}
+        return audit(function, operation, dtypes=dtype, seed=seed, search=search, **where, **options)
+
+    return run
 
 
 @pytest.mark.parametrize("turn", range(SEEDS))
 @pytest.mark.parametrize("name", FAULTS)
-def test_the_default_audit_catches(name, turn):
+def test_the_default_audit_catches(default_audit, name, turn):
     operation, dtype, function = FAULTS[name]
-    report = default_audit(function, operation, dtype, seed=list(FAULTS).index(name) % 3 + turn)
+    for search in SEARCHES:
+        report = default_audit(function, operation, dtype, list(FAULTS).index(name) % 3 + turn, search)
+        if report.misses:
+            break
     assert report.misses, report.table()
     assert not any(cell.error for cell in report.cells)
 
 
 @pytest.mark.parametrize("turn", range(SEEDS))
 @pytest.mark.parametrize("operation", CORRECT)
-def test_the_default_audit_passes_what_is_right(operation, turn):
+def test_the_default_audit_passes_what_is_right(default_audit, operation, turn):
     place = list(CORRECT).index(operation) + turn
     report = default_audit(CORRECT[operation], operation, ("float32", "float64")[place % 2], seed=place)
     assert report.passed, report.table()

@@ -107,8 +107,8 @@ def audit(
         returns: Exactly the blades of the results.
         batched: Whether `fn` takes many inputs, along a first axis. By default it takes one.
         jit: Whether to run it under `jit` and `vmap`. By default that is done if it returns JAX arrays.
-        timeout: The seconds that one call may take. On Linux, code that does not use JAX makes each call in
-            a forked process first, so that a hang or a crash fails only that sample. None turns that off.
+        timeout: The seconds that one call may take. A hang or a crash fails only that sample; for that, on
+            Linux, code that does not use JAX makes each call in a forked process first. None turns this off.
         label: Its name in reports. By default it is the function's.
         regions: The kinds of input, such as `["tiny", "near-pi"]`. By default, all.
         dtypes: `"float32"`, `"float64"` or both.
@@ -151,13 +151,13 @@ def audit(
     in_blades = {"algebra": algebra, **asdict(convention)}
     of_poses = {"form": form, "twist": twist}
     of_a_reference = {"ranges": ranges, "normwise": normwise or None}
-    effort = (AUDIT_SEARCH, AUDIT_SECONDS) if search is None else (search, math.inf)
+    search, seconds = (AUDIT_SEARCH, AUDIT_SECONDS) if search is None else (search, math.inf)
     device = Backend.named(backend, emulate)
     with UserFunction(fn, bool(batched), None if jit is None else bool(jit), timeout, emulate) as user:
         described = {"source": _source(fn), **asdict(convention), "batched": user.batched, "jit": user.jit}
         described["timeout"] = timeout
         label = described["source"].rpartition(":")[2].rpartition(".")[2] if label is None else str(label)
-        request = _Request(device, regions, dtypes, samples, seed, *effort, progress)
+        request = _Request(device, regions, dtypes, samples, seed, search, seconds, progress)
         if reference is not None:
             _refuse("an audit against a reference", **in_blades, **of_poses, format=format)
             described |= {"reference": _source(reference), "normwise": bool(normwise)}
@@ -176,7 +176,7 @@ def audit(
         else:
             _refuse("an audit in blades", **of_poses, **of_a_reference)
             planned = plan(
-                device, algebra, names, regions, dtypes, samples, seed, inputs, *effort, format=format
+                device, algebra, names, regions, dtypes, samples, seed, inputs, search, seconds, format=format
             )
             identity = checkpoint and [described, label, _code_of(fn)]
             resources = Resources(jobs, executor, cache, checkpoint, progress)
@@ -293,7 +293,7 @@ def _run(
                     own.sample(region, samples)
                 missed = [cell for cell in own.cells.values() if not cell.passed]
                 hint = None
-                if missed and isinstance(problem, poses.Motion) and not (user.canary and user.canary.deaths):
+                if missed and isinstance(problem, poses.Motion) and not user.has_hung_or_crashed:
                     hint = conventions.hint(problem, user, dtype)
                 # A function that is wrong throughout needs no search.
                 if not own.explain_failures() and not hint and search:

@@ -37,13 +37,6 @@ def _transposed(kind: Kind, array: np.ndarray) -> np.ndarray:
     )
 
 
-def _canonical(kind: Kind, array: np.ndarray) -> np.ndarray:
-    if isinstance(kind, Element) and not kind.is_matrix:
-        array = array.copy()
-        array[kind.rotation] *= np.where(array[kind.rotation[0]] < 0, -1, 1)
-    return array
-
-
 def _scaled(rotation: float, velocity: float) -> Change:
     def change(kind: Kind, array: np.ndarray) -> np.ndarray:
         if not (isinstance(kind, Plain) and kind.is_tangent):
@@ -62,6 +55,8 @@ class _Convention(NamedTuple):
     # The first two arguments.
     swaps: bool = False
     formula: Callable[..., Vector] | None = None
+    # Whether it needs the quaternions to have the signs that go the short way.
+    is_signed: bool = False
 
 
 def _interpolate_apart(a: Vector, b: Vector, t: Vector) -> Vector:
@@ -91,10 +86,12 @@ def _conventions(problem: Motion) -> Iterator[_Convention]:
             yield _Convention(
                 f"its {tangent} {words}", _scaled(rotation, velocity), _scaled(1 / rotation, 1 / velocity)
             )
-    if len(problem.arguments) > 1:
-        yield _Convention("its first two arguments come in the opposite order", swaps=True)
+    swapped = _Convention("its first two arguments come in the opposite order", swaps=True)
+    # Of two that both fit, the first is named: `x @ m` is transposed, and `b @ a` is swapped.
+    yield from [swapped] * (problem.name in ("compose", "interpolate"))
     if any(len(kind.shape) == 2 for kind in (*problem.arguments, problem.result)):
         yield _Convention("its matrices are transposed, as for row vectors", _transposed, _transposed)
+    yield from [swapped] * (problem.name == "apply")
     inverse = "inverse (a transposed matrix, or a conjugate quaternion with the other sign of x, y and z)"
     yield _Convention(f"it works with the {inverse}", _inverted)
     yield _Convention(f"it returns the {inverse}", after=_inverted)
@@ -103,7 +100,7 @@ def _conventions(problem: Motion) -> Iterator[_Convention]:
         yield _Convention(words, formula=_APART[problem.name])
     if problem.name in ("log", "interpolate"):
         yield _Convention(
-            "q and -q are not the same to it, so that one sign goes the long way round", _canonical
+            "q and -q are not the same to it, so that one sign goes the long way round", is_signed=True
         )
 
 
@@ -111,16 +108,15 @@ def _share_right(
     problem: Motion, convention: _Convention, user: UserFunction, dtype: str, count: int
 ) -> float:
     u = np.random.default_rng(0).uniform(0.25, 1, (problem.dimensions, _TRIALS))[:, :count]
-    # Quaternions of either sign, and angles so small that the product of two keeps its w positive.
-    u[0] = u[0] / 2
     rows, _ = problem.draw("generic", u, dtype)
-    arrays = []
-    for i, (kind, array) in enumerate(zip(problem.arguments, problem.signature.split(rows), strict=True)):
-        columns = array.reshape(count, -1).T.copy()
-        if isinstance(kind, Element) and not kind.is_matrix:
-            columns = _canonical(kind, columns)
-            columns[kind.rotation] *= 1 - 2 * (np.arange(count) >> i & 1)
-        arrays.append(convention.before(kind, columns).T.reshape(array.shape).astype(dtype))
+    values = [kind.decode(array.astype(np.float64)) for kind, array in problem.columns(rows)]
+    if (cosine := problem.half_turn_cosine(values)) is not None:
+        signs = 1 if convention.is_signed else (-1) ** np.arange(count)
+        values = problem.on_branch(values, np.sign(cosine) * signs)
+    arrays = [
+        convention.before(kind, np.array(kind.encode(value))).T.reshape(count, *kind.shape).astype(dtype)
+        for kind, value in zip(problem.arguments, values, strict=True)
+    ]
     arrays[:2] = arrays[1::-1] if convention.swaps else arrays[:2]
     answers = user.answers(Arrays(tuple(x.shape[1:] for x in arrays), problem.result.shape), None, arrays)
     if any(answer.error for answer in answers):

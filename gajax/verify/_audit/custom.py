@@ -227,9 +227,7 @@ class Custom:
 
     def verdict(self, truth: Truth, got: np.ndarray) -> Verdict:
         if not truth.exact:
-            return Verdict(
-                0.0, "forward", "no_answer", stored={"exact": [], "allowed": [], "results": len(got)}
-            )
+            return Verdict(0.0, "forward", "no_answer", stored={"allowed": [], "results": len(got)})
         with mp.workprec(_SCREEN_BITS):
             candidates = (truth.exact, *truth.beyond)
             verdicts = (_verdict(exact, np.array(truth.allowed), got, self.normwise) for exact in candidates)
@@ -256,11 +254,7 @@ def _verdict(exact: list[Any], allowed: np.ndarray, got: np.ndarray, normwise: b
     errors = np.array([float(abs(y - z)) for y, z in zip(exact, got.tolist(), strict=True)])
     ordinary, finite = sizes <= largest, np.isfinite(got)
     errors = np.where(finite & np.isfinite(sizes), errors, np.where(ordinary | finite, np.inf, 0))
-    stored = {
-        "exact": [mp.nstr(y, 30) for y in exact],
-        "allowed": list(map(repr, allowed.tolist())),
-        "results": len(got),
-    }
+    stored = {"allowed": list(map(repr, allowed.tolist())), "results": len(got)}
     allowed = np.where(np.isfinite(sizes), allowed, np.finfo(got.dtype).tiny)
     together = float(norm(errors) / norm(allowed))
     score = together if normwise else float((errors / allowed).max())

@@ -22,6 +22,7 @@ from .._score import to_bits
 from .._scoring.evaluate import Answer
 from .._selection import UsageError
 from .function import UserFunction, WrongResult
+from .lie import mp
 
 # In a user's inputs: 128 MiB.
 _MOST_NUMBERS = 2**24
@@ -256,7 +257,8 @@ class Audit:
         for region in cycle(regions):
             if screened.total() >= share * len(regions) or time.monotonic() > deadline:
                 break
-            if (some := min(size, share - screened[region])) > 0:
+            # The first turns are short, since with nothing to beat yet each input needs its allowance.
+            if (some := min(size, share - screened[region], 2 * _BINS + 3 * screened[region])) > 0:
                 shape = some, self.problem.dimensions
                 screen(
                     region,
@@ -302,6 +304,8 @@ class Audit:
             "origin": f"row {sources[i]}" if self.inputs is not None else ", ".join(map(_text, arguments)),
             "inputs": list(map(_stored, arguments)),
             "call": answer.call,
+            "got": [_digits(got) for _, got, _ in verdict.table],
+            "exact": [_digits(exact) for _, _, exact in verdict.table],
             **(verdict.stored or {}),
         }
         cell = Cell(
@@ -354,6 +358,10 @@ def _points(distances: np.ndarray, verdicts: Sequence[Verdict]) -> Iterator[Poin
 
     for distance, verdict in zip(distances.tolist(), verdicts, strict=True):
         yield Point(*map(short, (distance, verdict.error, verdict.floor, verdict.score)))
+
+
+def _digits(number: Any) -> str:
+    return repr(number) if isinstance(number, float) else str(mp.nstr(mp.convert(number), 24))
 
 
 def _text(array: np.ndarray) -> str:

@@ -45,9 +45,12 @@ class Plain:
         return [list(self.order[start : start + 3]) for start in range(0, self.size, 3)]
 
     @property
-    def freedoms(self) -> list[int]:
-        """The number of directions in which each block can move."""
-        return list(map(len, self.blocks))
+    def freedoms(self) -> list[tuple[int, bool]]:
+        """For each block, the number of directions in which it can move, and whether they are lengths."""
+        return [
+            (len(block), len(block) == 3 and (i > 0 or not self.is_tangent))
+            for i, block in enumerate(self.blocks)
+        ]
 
     def decode(self, array: np.ndarray) -> Vector:
         """From the shape (numbers, inputs)."""
@@ -113,8 +116,8 @@ class Element:
         return [rest, self.translation] if self.is_pose else [rest]
 
     @property
-    def freedoms(self) -> list[int]:
-        return [3] * len(self.blocks)
+    def freedoms(self) -> list[tuple[int, bool]]:
+        return [(3, False), (3, True)][: len(self.blocks)]
 
     def decode(self, array: np.ndarray) -> Vector:
         """The nearest exact one."""

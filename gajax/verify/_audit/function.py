@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Protocol, Self
 
@@ -16,13 +16,13 @@ import numpy as np
 from .._run.emulation import emulated
 from .._scoring.evaluate import BATCH, Answer
 from .._selection import UsageError
-from . import canary
+from . import guards
 
 JITTED, EAGER, NUMPY = "under jit", "on JAX arrays without jit", "on NumPy arrays"
 # Seconds for one call.
 TIMEOUT = 10.0
 # A script's sys.exit is its way of raising.
-_FAILURES = (Exception, SystemExit)
+_FAILURES = (Exception, SystemExit, guards.Hang)
 # A study stays with one operation's program for many rounds.
 _MOST_PROGRAMS = 8
 
@@ -72,9 +72,8 @@ class UserFunction:
             raise UsageError(
                 f"timeout must be a positive number of seconds up to 1e6, or None; got {self.timeout!r}"
             )
-        self.canary = (
-            canary.Canary(self.function, self.timeout) if self.timeout and canary.AVAILABLE else None
-        )
+        self.canary = guards.Canary(self.function, self.timeout) if self.timeout and guards.CAN_FORK else None
+        self.alarm = guards.Alarm(self.timeout)
 
     def __enter__(self) -> Self:
         return self
@@ -82,6 +81,10 @@ class UserFunction:
     def __exit__(self, *_: object) -> None:
         if self.canary:
             self.canary.close()
+
+    @property
+    def has_hung_or_crashed(self) -> bool:
+        return bool(self.alarm.hangs or (self.canary and self.canary.deaths))
 
     def answers(self, signature: Signature, mode: str | None, arrays: list[np.ndarray]) -> list[Answer]:
         """`mode` is None for values, or "jvp" or "vjp". The arrays have a row for each input."""
@@ -104,6 +107,7 @@ class Caller:
         count = len(arrays[0])
         with ExitStack() as settings:
             settings.enter_context(np.errstate(all="ignore"))
+            settings.enter_context(self.user.alarm.installed())
             if self.dtype == "float64":
                 settings.enter_context(jax.enable_x64(True))
             # A function that failed on the last probe may show its kind on this one.
@@ -147,7 +151,7 @@ class Caller:
         return [answers[i] for i in range(len(answers))]
 
     def _failure(self, error: BaseException) -> Answer:
-        if isinstance(error, WrongResult):
+        if isinstance(error, WrongResult | guards.Hang):
             return Answer(None, str(error), self.how)
         if (
             self.how == JITTED
@@ -168,7 +172,12 @@ class Caller:
         """A function that returns NumPy arrays for NumPy arrays is left to NumPy, even if it would trace."""
         if self.user.jit or self.mode or self.user.emulate:
             return EAGER if self.user.jit is False and not self.user.emulate else JITTED
-        if any(list(self._deaths(NUMPY, arrays))) or self._returns_jax(NUMPY, arrays) is False:
+        if any(list(self._deaths(NUMPY, arrays))):
+            return NUMPY
+        # A compiled loop must get its limit before it first runs.
+        if self.user.jit is None and self.user.canary and self.user.canary.has_raised and self._has_loop:
+            return JITTED
+        if self._returns_jax(NUMPY, arrays) is False:
             return NUMPY
         if self.user.jit is None and self._traced:
             return JITTED
@@ -179,25 +188,39 @@ class Caller:
             return any(isinstance(leaf, jax.Array) for leaf in jax.tree.leaves(self._eager(how, arrays)))
         return None
 
-    @cached_property
-    def _traced(self) -> list[jax.ShapeDtypeStruct] | None:
-        """The results, unless the function cannot be traced."""
+    def _trace(self) -> Any:
+        """None if the function cannot be traced. JAX keeps the trace, for its present settings."""
         shapes = (jax.ShapeDtypeStruct((BATCH, *shape), self.dtype) for shape in self.signature.shapes)
         with suppress(*_FAILURES):
-            return list(jax.eval_shape(self._jitted, *shapes))
+            return self._jitted.trace(*shapes)
         return None
 
     @cached_property
-    def _jitted(self) -> Callable[..., Any]:
-        return jax.jit(self._on_batch)
+    def _traced(self) -> list[jax.ShapeDtypeStruct] | None:
+        """The results."""
+        traced = self._trace()
+        return None if traced is None else list(traced.out_info)
+
+    @cached_property
+    def _has_loop(self) -> bool:
+        traced = self._trace() if self._traced else None
+        return traced is not None and guards.has_loop(traced.jaxpr)
+
+    @cached_property
+    def _jitted(self) -> Any:
+        return jax.jit(partial(self._on_batch, self.user.function))
 
     @cached_property
     def _program(self) -> Callable[..., Any]:
-        return emulated(self._jitted, self.user.emulate) if self.user.emulate else self._jitted
+        program = self._jitted
+        if self.user.timeout and self._has_loop:
+            bounded = guards.with_bounded_loops(self.user.function, self.user.timeout)
+            program = jax.jit(partial(self._on_batch, bounded))
+        return emulated(program, self.user.emulate) if self.user.emulate else program
 
-    def _on_batch(self, *arrays: Any) -> list[Any]:
+    def _on_batch(self, function: Callable[..., Any], *arrays: Any) -> list[Any]:
         def outputs(*arguments: Any) -> list[Any]:
-            return [jnp.asarray(part) for part in self.signature.parts(self.user.function(*arguments))]
+            return [jnp.asarray(part) for part in self.signature.parts(function(*arguments))]
 
         def value_twice(*xs: Any) -> tuple[Any, Any]:
             value = outputs(*(x[None] for x in xs))[0][0] if self.user.batched else outputs(*xs)[0]
@@ -212,23 +235,27 @@ class Caller:
     def _eager(self, how: str, arrays: list[np.ndarray]) -> Any:
         """On copies, which the function may write to."""
         copies = [(np.array if how == NUMPY else jnp.array)(array) for array in arrays]
-        return self.user.function(*(copy if self.user.batched else copy[0] for copy in copies))
+        return self.user.alarm.call(
+            self.user.function, *(copy if self.user.batched else copy[0] for copy in copies)
+        )
 
     def _chunk(self, arrays: list[np.ndarray]) -> list[Answer]:
         """A batch that raises or dies is halved, until the inputs at fault are found."""
-        count, (death, *_) = len(arrays[0]), self._deaths(self.how, arrays)
+        count, (death, *_), hangs = len(arrays[0]), self._deaths(self.how, arrays), self.user.alarm.hangs
         try:
             if death:
                 failure = Answer(None, death, self.how)
             elif self.how == JITTED or self.mode:
-                parts = (self._program if self.how == JITTED else self._on_batch)(*arrays)
+                parts = (
+                    self._program if self.how == JITTED else partial(self._on_batch, self.user.function)
+                )(*arrays)
                 return self._converted(list(map(_real, parts)), count)
             else:
                 parts = self.signature.parts(self._eager(self.how, arrays))
                 return self._converted(list(map(_real, parts)), count)
         except _FAILURES as error:
             failure = self._failure(error)
-        if (failure.got is None and not death) or count == 1:
+        if (failure.got is None and not death and self.user.alarm.hangs == hangs) or count == 1:
             return [failure] * count
         halves = slice(count // 2), slice(count // 2, None)
         return [answer for half in halves for answer in self._chunk([x[half] for x in arrays])]

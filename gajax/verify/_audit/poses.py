@@ -101,7 +101,7 @@ class Motion:
     def checked(cls, operation: str, form: str | None, twist: str | None) -> "Motion":
         (operation,) = chosen("operation", operation, NAMES)
         problem = cls(operation, "matrix" if form is None else form, "vw" if twist is None else twist)
-        forms = POSE_FORMS if problem.is_pose else ROTATION_FORMS
+        forms: Sequence[str] = POSE_FORMS if problem.is_pose else ROTATION_FORMS
         forms = forms[1:] if problem.name.endswith("matrix") else forms
         if problem.form not in forms:
             raise UsageError(f"{operation} needs form to be one of {', '.join(forms)}; got {form!r}")
@@ -194,7 +194,7 @@ class Motion:
             [x for kind, value in zip(self.arguments, values, strict=True) for x in kind.encode(value)]
         ).T
 
-    def _columns(self, rows: np.ndarray) -> list[tuple[Kind, np.ndarray]]:
+    def columns(self, rows: np.ndarray) -> list[tuple[Kind, np.ndarray]]:
         """Each argument, of shape (numbers, inputs)."""
         ends = pairwise([0, *accumulate(kind.size for kind in self.arguments)])
         return [
@@ -207,11 +207,15 @@ class Motion:
         """Of `_exact`: the numbers whose error counts, and those whose size and sensitivity allow for it."""
         result, blocks = self.result, self.result.blocks
         if self.mode:
-            ends = pairwise([0, *accumulate(count for kind in self.arguments for count in kind.freedoms)])
-            blocks = [
-                [i * result.size + j for i in range(a, b) for j in block] for a, b in ends for block in blocks
-            ]
-        elif isinstance(result, Element) and not result.is_matrix:
+            pairs, start = list[tuple[Indices, Indices]](), 1
+            for count, is_length in (freedom for kind in self.arguments for freedom in kind.freedoms):
+                for block in blocks:
+                    own = [i * result.size + j for i in range(start, start + count) for j in block]
+                    # Per radian it has the units of the value, and may carry that one's rounding.
+                    pairs.append((own, own if is_length else [*own, *block]))
+                start += count
+            return pairs
+        if isinstance(result, Element) and not result.is_matrix:
             # The 1 in a quaternion must not hide an error in a tiny angle.
             q = result.rotation
             return [(q[:1], q), *((block, block) for block in (q[1:], *blocks[1:]))]
@@ -219,7 +223,7 @@ class Motion:
 
     def _seeded(self, values: list[Vector]) -> list[Vector]:
         """The arguments with their derivatives in every direction of every argument."""
-        tangents = [
+        tangents: list[np.ndarray] = [
             np.array(kind.tangents(value)) for kind, value in zip(self.arguments, values, strict=True)
         ]
         seeded = []
@@ -229,13 +233,13 @@ class Motion:
             seeded.append([Dual(x, slopes[:, j]) for j, x in enumerate(value)])
         return seeded
 
-    def _exact(self, values: list[Vector]) -> tuple[np.ndarray, np.ndarray]:
-        """The result's array, and what is scored: the same, or its derivatives, direction by direction."""
+    def _exact(self, values: list[Vector]) -> np.ndarray:
+        """The result's array. If derivatives are scored, they follow, direction by direction."""
         formula = self.formula or _FORMULAS[self.name][2]
         if not self.mode:
-            return (array := np.array(self.result.encode(formula(*values)))), array
+            return np.array(self.result.encode(formula(*values)))
         duals = self.result.encode(formula(*self._seeded(values)))
-        return np.array([x.value for x in duals]), np.concatenate(np.stack([x.slope for x in duals], axis=1))
+        return np.concatenate([[x.value for x in duals], *np.stack([x.slope for x in duals], axis=1)])
 
     def _along_the_group(self, values: list[Vector], jacobian: np.ndarray) -> np.ndarray:
         """From [output, input number, input] to the order of `_exact`."""
@@ -243,22 +247,23 @@ class Motion:
         slopes = [x.slope for kind, value in pairs for x in kind.encode(value)]
         return np.concatenate(np.stack([lie.dot(slopes, list(row)) for row in jacobian], axis=1))
 
-    def _half_turn_cosine(self, values: list[Vector]) -> np.ndarray | None:
+    def half_turn_cosine(self, values: list[Vector]) -> np.ndarray | None:
         """The w whose sign chooses the shortest way, if the operation has such a choice."""
         if self.name == "interpolate":
             return lie.dot(values[0][:4], values[1][:4]).astype(np.float64)
         return values[0][0].astype(np.float64) if self.name == "log" else None
 
-    def _on_branch(self, values: list[Vector], sign: np.ndarray) -> list[Vector]:
+    def on_branch(self, values: list[Vector], sign: np.ndarray) -> list[Vector]:
+        """With this sign on the quaternion of the last element."""
         i = int(self.name == "interpolate")
         return [*values[:i], [*(x * sign for x in values[i][:4]), *values[i][4:]], *values[i + 1 :]]
 
-    def _against(self, values: list[Vector], value: np.ndarray, got: np.ndarray) -> _Comparison:
-        array, exact = self._exact(values)
+    def _against(self, values: list[Vector], got: np.ndarray) -> _Comparison:
+        exact = self._exact(values)
         if isinstance(self.result, Element) and not self.result.is_matrix:
             q = self.result.rotation
-            sign = np.where(lie.dot(list(array[q]), list(value[q])).astype(np.float64) < 0, -1, 1)
-            exact.reshape(-1, *array.shape)[:, q] *= sign
+            sign = np.where(lie.dot(list(exact[q]), list(got[q])).astype(np.float64) < 0, -1, 1)
+            exact.reshape(-1, self.result.size, len(sign))[:, q] *= sign
         difference = got - exact
         return _Comparison(values, got, exact, np.array([norm(difference[own]) for own, _ in self._blocks]))
 
@@ -266,28 +271,28 @@ class Motion:
         self, rows: np.ndarray, got: np.ndarray, lift: Callable[[np.ndarray], np.ndarray]
     ) -> _Comparison:
         """q and -q are one rotation. Within √eps of a half turn, either way round is the shortest."""
-        values = [kind.decode(lift(array)) for kind, array in self._columns(rows)]
-        value = scored = lift(np.ascontiguousarray(got[:, : self.result.size].T))
+        values = [kind.decode(lift(array)) for kind, array in self.columns(rows)]
+        scored, size = lift(np.ascontiguousarray(got.T)), self.result.size
         if self.mode:
-            jacobian = lift(np.ascontiguousarray(got[:, self.result.size :].T))
-            scored = self._along_the_group(values, jacobian.reshape(self.result.size, -1, len(rows)))
-        if (cosine := self._half_turn_cosine(values)) is None:
-            return self._against(values, value, scored)
+            jacobian = scored[size:].reshape(size, -1, len(rows))
+            scored = np.concatenate([scored[:size], self._along_the_group(values, jacobian)])
+        if (cosine := self.half_turn_cosine(values)) is None:
+            return self._against(values, scored)
         sign, near = np.where(cosine < 0, -1, 1), np.flatnonzero(abs(cosine) < 0.1)
         near = near[abs(cosine[near]) <= np.maximum(np.finfo(rows.dtype).eps ** 0.5, self._drift(rows[near]))]
-        first = self._against(self._on_branch(values, sign), value, scored)
+        first = self._against(self.on_branch(values, sign), scored)
         if near.size:
-            other_way = self._on_branch(_taken(values, near), -sign[near])
-            second = self._against(other_way, value[:, near], scored[:, near])
+            other_way = self.on_branch(_taken(values, near), -sign[near])
+            second = self._against(other_way, scored[:, near])
             better = norm(second.errors) < norm(first.errors[:, near])
             first.exact[:, near[better]] = second.exact[:, better]
             first.errors[:, near[better]] = second.errors[:, better]
             sign[near[better]] *= -1
-        return first._replace(values=self._on_branch(values, sign))
+        return first._replace(values=self.on_branch(values, sign))
 
     def _drift(self, rows: np.ndarray) -> np.ndarray:
         drift = np.zeros(len(rows))
-        for kind, array in self._columns(rows) if len(rows) else ():
+        for kind, array in self.columns(rows) if len(rows) else ():
             if isinstance(kind, Element):
                 drift = np.maximum(drift, kind.drift(array.astype(_WIDE[rows.dtype.name])))
         return drift
@@ -298,7 +303,7 @@ class Motion:
     def _allowed(self, rows: np.ndarray, values: list[Vector]) -> np.ndarray:
         """By block. The drift of a user's rotations takes the place of eps where it is larger."""
         values = [[x.astype(np.float64) for x in value] for value in values]
-        exact = self._exact(values)[1]
+        exact = self._exact(values)
         total = self._sizes(exact)
         for i, (kind, value) in enumerate(zip(self.arguments, values, strict=True)):
             for block, size in kind.roundings(value):
@@ -306,9 +311,7 @@ class Motion:
                 for j in block:
                     moved = [x + size * _STEP if k == j else x for k, x in enumerate(value)]
                     moved = [*lie.unit(moved[:4]), *moved[4:]] if isinstance(kind, Element) else moved
-                    changes.append(
-                        self._sizes(self._exact([*values[:i], moved, *values[i + 1 :]])[1] - exact)
-                    )
+                    changes.append(self._sizes(self._exact([*values[:i], moved, *values[i + 1 :]]) - exact))
                 total += norm(np.array(changes)) / _STEP
         info = np.finfo(rows.dtype)
         return total * np.maximum(info.eps, self._drift(rows)) + 4 * float(info.tiny)
@@ -328,7 +331,7 @@ class Motion:
 
     def _is_on_the_cut(self, rows: np.ndarray, values: list[Vector]) -> np.ndarray:
         """Where there is no derivative."""
-        cosine = self._half_turn_cosine(values) if self.mode else None
+        cosine = self.half_turn_cosine(values) if self.mode else None
         return (
             np.zeros(len(values[0][0]), bool) if cosine is None else abs(cosine) <= np.finfo(rows.dtype).eps
         )
@@ -339,7 +342,9 @@ class Motion:
         allowed, sizes, drift = self._allowed(rows, found.values), self._sizes(found.exact), self._drift(rows)
         names = [str(list(index)) for index in np.ndindex(self.result.shape)]
         if self.mode:
-            names = [f"{name} along {j}" for j in range(len(found.exact) // len(names)) for name in names]
+            names += [
+                f"{name} along {j}" for j in range(len(found.exact) // len(names) - 1) for name in names
+            ]
         verdicts = []
         for i, on_the_cut in enumerate(self._is_on_the_cut(rows, found.values)):
             errors = found.errors[:, i] if finite[i].all() else np.full(len(allowed), np.inf)
@@ -364,7 +369,8 @@ class Motion:
             quaternions, translations = user_inputs.read_poses(inputs, format)
             if self.is_pose and translations is None:
                 raise UsageError(f"{self.operation} needs poses, and the inputs hold only rotations")
-            return self._from_elements([*quaternions.T, *(translations.T if self.is_pose else ())])
+            shifts = translations.T if self.is_pose and translations is not None else ()
+            return self._from_elements([*quaternions.T, *shifts])
         arrays = [real_array(x) for x in (inputs if isinstance(inputs, tuple) else [inputs])]
         kinds = self.arguments if len(arrays) > 1 else [first]
         if [x.shape for x in arrays] != [(len(arrays[0]), *kind.shape) for kind in kinds]:

@@ -65,7 +65,7 @@ class Draws:
         side = np.where(self.uniform() < 0.5, -1, 1)
         match self.region:
             case "generic":
-                return self.pi * self.place
+                return (0.3 + 2.2 * self.place).astype(self.wide)
             case "tiny":
                 return self.distance.astype(self.wide)
             case "near-pi":
