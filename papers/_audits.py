@@ -1,4 +1,4 @@
-"""Scoring a formula or a peer with `gajax.verify.audit`, and gajax on the same inputs."""
+"""Scoring a formula with `gajax.verify.audit`, and gajax on the same inputs."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -107,12 +107,14 @@ def loses_in(entry: Entry, regions: Sequence[str]) -> None:
         holds(f"{entry.label} meets the bound", not misses)
 
 
-def rewrite_table(page: Path, name: str, rows: Sequence[Sequence[str]]) -> None:
-    """Replace what stands between the two comments that name this table."""
+def rewrite(page: Path, name: str, text: str) -> None:
+    """Replace what stands between the two comments with this name."""
     opening, closing = f"<!-- {name}: written by nox -s papers -->", f"<!-- end of {name} -->"
     before, rest = page.read_text("utf-8").split(opening)
+    page.write_text("\n\n".join([before + opening, text, closing + rest.split(closing)[1]]), "utf-8")
+
+
+def rewrite_table(page: Path, name: str, rows: Sequence[Sequence[str]]) -> None:
     lines = [f"| {' | '.join(row)} |" for row in rows]
     lines.insert(1, "|---" * len(rows[0]) + "|")
-    page.write_text(
-        "\n\n".join([before + opening, "\n".join(lines), closing + rest.split(closing)[1]]), "utf-8"
-    )
+    rewrite(page, name, "\n".join(lines))

@@ -10,22 +10,25 @@ from gajax.verify import Cell
 
 from .._pictures import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
 from . import entries
-from .results import GAJAX, cells_of
+from .entries import GAJAX, Board
 
+_PUBLISHED = "Published"
 _STYLES = {
-    entries.PUBLISHED: (RED, "s"),
-    entries.JAXLIE: (GREEN, "^"),
-    entries.SCIPY: (ORANGE, "v"),
-    entries.CLIFFORD: (PURPLE, "D"),
+    _PUBLISHED: (RED, "s"),
+    "pytransform3d": (RED, "s"),
+    "numpy-quaternion": (PURPLE, "D"),
+    "jaxlie": (GREEN, "^"),
+    "jax.scipy": ("#444444", "x"),
+    "SciPy": (ORANGE, "v"),
     GAJAX: (BLUE, "o"),
 }
 _PANELS = {
-    "Rotation: log near the identity": (entries.LOG, "tiny"),
-    "Rotation: log near a half turn": (entries.LOG, "near-pi"),
-    "Between nearly opposite vectors": (entries.BETWEEN, "near-pi"),
-    "Rigid motion: exp near the identity": (entries.MOTOR_EXP, "tiny"),
-    "Rigid motion: log near the identity": (entries.MOTOR_LOG, "tiny"),
-    "Conformal: sqrt near −1": (entries.CONFORMAL_SQRT, "near-minus-one"),
+    "Quaternion exp, near the identity": (entries.EXP, "tiny"),
+    "Quaternion log, near a half turn": (entries.LOG, "near-pi"),
+    "Matrix log, near a half turn": (entries.MATRIX_LOG, "near-pi"),
+    "Gradient of log, near a half turn": (entries.LOG_GRADIENT, "near-pi"),
+    "SE(3) exp, near the identity": (entries.POSE_EXP, "tiny"),
+    "SE(3) log, near a half turn": (entries.POSE_LOG, "near-pi"),
 }
 _LOWEST_SCORE = 0.1
 # Each axis spans the digits of the dtype.
@@ -51,7 +54,7 @@ def _panel(axes: Axes, title: str, cells: Mapping[str, Cell], bin_count: int) ->
         chosen = [np.where(bins == b, y, -np.inf).argmax() for b in np.unique(bins)]
         color, marker = _STYLES[label]
         axes.plot(x[chosen], y[chosen], color=color, marker=marker, markersize=3.5, label=label)
-    axes.axhline(np.log10(first.bound), color=GREY, linestyle="--", linewidth=0.8, label="the bound, 8")
+    axes.axhline(np.log10(first.bound), color=GREY, linestyle="--", linewidth=0.8, label="the bound")
     powers = range(0, digits, step)
     axes.set_xticks(
         [-digits, *(-p for p in powers)], ["≤" + _power_of_ten(-digits), *(_power_of_ten(-p) for p in powers)]
@@ -60,15 +63,20 @@ def _panel(axes: Axes, title: str, cells: Mapping[str, Cell], bin_count: int) ->
     axes.set(title=title, xlim=(-digits * 1.04, digits * 0.04), ylim=(-1.6, top + 0.8))
 
 
-def study() -> Figure:
+def study(board: Board) -> Figure:
     figure = Figure(figsize=(9, 5.4), layout="constrained")
     grid = figure.subplots(2, 3, sharex=True, sharey=True)
     for axes, (title, (task, region)) in zip(grid.flat, _PANELS.items(), strict=True):
-        found = {label: cells_of(label, task, "float64") for label in _STYLES}
-        _panel(axes, title, {label: cells[region] for label, cells in found.items() if cells}, bin_count=8)
-    figure.supxlabel("distance to the singular point", size="medium")
+        cells = (
+            (name, cell)
+            for name in _STYLES
+            if task in board.get(name, ())
+            for cell in board[name][task].cells
+        )
+        _panel(axes, title, {name: c for name, c in cells if c.key[2:] == ("float64", region)}, bin_count=16)
+    figure.supxlabel("distance of the angle from 0 or from π", size="medium")
     figure.supylabel("score in float64", size="medium")
-    figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=6, frameon=False)
+    figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=7, frameon=False)
     return figure
 
 
@@ -81,7 +89,7 @@ def why(published: Mapping[str, Cell], ours: Mapping[str, Cell]) -> Figure:
         _panel(
             axes,
             f"log of a rigid motion {place}",
-            {entries.PUBLISHED: published[region], GAJAX: ours[region]},
+            {_PUBLISHED: published[region], GAJAX: ours[region]},
             bin_count=16,
         )
         axes.set_xlabel(f"distance of the rotation from {rotor}")

@@ -5,19 +5,14 @@ import csv
 import pytest
 
 from gajax.verify import audit, publish, run
-from papers.accuracy_study.entries import ENTRIES, PUBLISHED
+from papers.accuracy_study.entries import LIBRARIES, MATRIX_LOG, TASKS
+from papers.accuracy_study.reproduce import snippet
 from papers.de_keninck_roelfs.reproduce import LISTING_2
 
 NEAR_PLUS_AND_MINUS_ONE = ["tiny", "near-minus-one"]
-# Cl(4,1) and the gradient are slow to compile. The published formulas have their own checks.
-QUICK = [
-    entry
-    for label, entries in ENTRIES.items()
-    for entry in entries
-    if label != PUBLISHED and entry.task.algebra.n < 5 and entry.task.operation != "exp-vjp"
-]
-# A wrong sign, order or factor would score about 1e15.
-MOST_FOR_A_RIGHT_CALL = 1e6
+# The gradients are of the same functions.
+ENTRIES = [(own, task) for own in LIBRARIES for task in TASKS if own.source(task) and "vjp" not in task.op]
+ONE_SAMPLE = {"dtypes": "float64", "samples": 1, "search": 0}
 
 
 def test_the_report_shows_the_loss_of_listing_2_beside_a_flat_line(tmp_path):
@@ -38,9 +33,15 @@ def test_the_report_shows_the_loss_of_listing_2_beside_a_flat_line(tmp_path):
         assert min(near) > 0.5
 
 
-@pytest.mark.parametrize("entry", QUICK, ids=lambda e: f"{e.label}-{e.task.operation}-{e.task.algebra.n}")
-def test_an_entry_computes_its_task(entry):
-    task, options = entry.task, {"regions": ["generic"], "dtypes": ["float64"], "samples": 4, "search": 0}
-    (cell,) = audit(entry.function, task.operation, task.algebra, **entry.basis, **options).cells
-    # The first sample lies on the axes, where some peers have no answer.
-    assert max(point.score for point in cell.points[1:]) < MOST_FOR_A_RIGHT_CALL
+@pytest.mark.parametrize(("library", "task"), ENTRIES, ids=lambda x: getattr(x, "name", None) or x.title)
+def test_a_library_is_called_in_its_own_conventions(library, task):
+    (cell,) = library.audit(task, regions="generic", **ONE_SAMPLE).cells
+    # A wrong sign, order or factor would score about 1e15.
+    assert cell.score < 100
+
+
+def test_a_worst_input_can_be_pasted(capsys):
+    (library,) = (own for own in LIBRARIES if own.name == "pytransform3d")
+    (cell,) = library.audit(MATRIX_LOG, regions="near-pi", **ONE_SAMPLE | {"samples": 8}).cells
+    exec("\n".join(snippet(library, {MATRIX_LOG: cell})), {})
+    assert capsys.readouterr().out == f"{list(map(float, cell.worst['got']))}\n"
