@@ -12,6 +12,7 @@ from jax import Array, lax
 
 from .._algebra.null_basis import INFINITY, ORIGIN, NullBasis
 from .._algebra.signature import Blade, grade_of
+from .._algebra.tables import Kind, product_table
 from .._numerics.scaling import exponent_of, two_factors
 from .sparse import Sparse
 
@@ -22,6 +23,16 @@ def blocks(x: Sparse) -> dict[Blade, Sparse]:
     for blade, part in x.parts.items():
         grouped.setdefault(blade & x.signature.block_vectors, {})[blade] = part
     return {nulls: x.like(parts) for nulls, parts in grouped.items()}
+
+
+def term_sizes(x: Sparse, y: Sparse, kind: Kind, grades: tuple[int, ...] | None = None) -> dict[Blade, Array]:
+    """For each block of a product, the most that the largest coefficients of two blocks can put there."""
+    marks = x.signature.block_vectors
+    first, second = ({key: block.largest() for key, block in blocks(z).items()} for z in (x, y))
+    pairs: dict[Blade, set[tuple[Blade, Blade]]] = {}
+    for blade, terms in product_table(x.signature, kind, tuple(x.parts), tuple(y.parts), grades):
+        pairs.setdefault(blade & marks, set()).update((a & marks, b & marks) for _, a, b in terms)
+    return {key: jnp.asarray(sum(first[a] * second[b] for a, b in sorted(met))) for key, met in pairs.items()}
 
 
 def null_count(x: Sparse) -> int:

@@ -12,7 +12,7 @@ from . import norms, rotor, study
 from .exp import exp_bivector
 from .exp_general import exp_general
 from .inverse import inverse as general_inverse
-from .null_basis import in_any_basis
+from .null_basis import balanced, in_any_basis
 from .polar import normalize as normalized
 from .polar import polar as polar_factors
 from .products import grades_of, natural_power, with_grades, zero_filled
@@ -59,12 +59,12 @@ def _log_of_scale(x: Sparse) -> Array:
 
 def log(R: Sparse, shortest: bool) -> Checked:
     if not _within(R, STUDY):
-        B, status = in_any_basis(rotor.log)(R, shortest)
+        B, status = balanced(rotor.log)(R, shortest)
         return with_grades(B, (2,)), status
     R = _nearer_to_one(R, shortest)
     result, status = in_any_basis(study.log)(R)
     if R.signature.n > 1:
-        B, found = in_any_basis(rotor.log)(R, False)
+        B, found = balanced(rotor.log)(R, False)
         result, status = _study_or_rotor(R, (result, status), (B + _log_of_scale(R), found))
     return with_grades(result, (0, 2, *grades_of(R))), status
 
@@ -97,23 +97,23 @@ def _even_power(x: Sparse, t: Array, shortest: bool) -> Checked:
 
 def sqrt(R: Sparse, shortest: bool) -> Checked:
     if not _within(R, STUDY):
-        root, status = in_any_basis(_even_sqrt)(R, shortest)
+        root, status = balanced(_even_sqrt)(R, shortest)
         return with_grades(root, EVEN), status
     R = _nearer_to_one(R, shortest)
     root, status = in_any_basis(study.sqrt)(R, 1)
     if R.signature.n > 1:
-        root, status = _study_or_rotor(R, (root, status), in_any_basis(rotor.sqrt)(R, False))
+        root, status = _study_or_rotor(R, (root, status), balanced(rotor.sqrt)(R, False))
     return with_grades(root, EVEN), status
 
 
 def power(R: Sparse, t: Array, shortest: bool) -> Checked:
     if not _within(R, STUDY):
-        result, status = in_any_basis(_even_power)(R, t, shortest)
+        result, status = balanced(_even_power)(R, t, shortest)
         return with_grades(result, EVEN), status
     R = _nearer_to_one(R, shortest)
     result, status = in_any_basis(study.power)(R, t)
     if R.signature.n > 1:
-        result, status = _study_or_rotor(R, (result, status), in_any_basis(rotor.power)(R, t, False))
+        result, status = _study_or_rotor(R, (result, status), balanced(rotor.power)(R, t, False))
     return with_grades(result, EVEN), status
 
 
@@ -179,19 +179,19 @@ def polar(x: Sparse) -> tuple[tuple[Sparse, Sparse], Array]:
 
 def split(B: Sparse) -> tuple[tuple[Sparse, ...], Array | int]:
     B = B.grade(2)
-    parts, status = in_any_basis(rotor.split)(B) if B.parts else ((B, B), 0)
+    parts, status = balanced(rotor.split)(B) if B.parts else ((B, B), 0)
     return tuple(with_grades(part, (2,)) for part in parts), status
 
 
 def complex_split(B: Sparse) -> tuple[tuple[tuple[Sparse, ...], ...], Array | int]:
     B = B.grade(2)
-    parts, status = in_any_basis(rotor.complex_split)(B) if B.parts else (((B, B), (B, B)), 0)
+    parts, status = balanced(rotor.complex_split)(B) if B.parts else (((B, B), (B, B)), 0)
     return tuple(tuple(with_grades(half, (2,)) for half in part) for part in parts), status
 
 
 def factor(V: Sparse) -> tuple[tuple[Sparse, Sparse], Array]:
     if _within(V, EVEN):
-        (first, second), status = in_any_basis(rotor.factor_even)(V)
+        (first, second), status = balanced(rotor.factor_even)(V)
         return (with_grades(first, EVEN), with_grades(second, EVEN)), status
-    (reflection, R), status = in_any_basis(rotor.factor_odd)(V)
+    (reflection, R), status = balanced(rotor.factor_odd)(V)
     return (with_grades(reflection, (1,)), with_grades(R, EVEN)), status

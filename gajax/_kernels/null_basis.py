@@ -1,12 +1,18 @@
-"""Lets a kernel written for an orthogonal basis run on the null basis of the conformal model.
+"""The null basis (eo, e1, e2, e3, ei) of the conformal model, in which kernels compute directly.
 
-With ei = e4 + e5 and eo = (e5 - e4)/2, a plain change of basis would round a small eo part away beside a
-large ei part. So the two are first balanced, and rigid motions go to the projective algebra, exactly.
+The blades fall into *blocks*, by which of eo and ei they hold. A product keeps the rounding errors of each
+block in proportion to its own terms, so a block that is zero stays zero and a small one keeps its digits.
+A change to the orthonormal basis, with ei = e4 + e5 and eo = (e5 - e4)/2, would mix the blocks. This file has
+the three exact maps that make the null basis safe:
+
+1. What stores no eo is a rigid motion, and is computed in the projective algebra.
+2. A dilation by a power of two makes the eo and the ei part equally long, so that sizes can be compared.
+3. After that, a step that needs an orthogonal basis may change to one where both parts are large.
 """
 
 from collections.abc import Callable
-from functools import cache, partial, wraps
-from typing import Any
+from functools import cache, wraps
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -14,9 +20,8 @@ from jax import Array, lax
 
 from .._algebra.null_basis import INFINITY, ORIGIN, NullBasis
 from .._algebra.signature import Blade, Signature, grade_of
-from .._numerics.derivatives import with_derivative_of
-from .._numerics.scaling import power_of_four
-from .sparse import Sparse, select
+from .._numerics.scaling import exponent_of, two_factors
+from .sparse import Sparse
 
 CONFORMAL = NullBasis()
 ORTHONORMAL = Signature(CONFORMAL.metric)
@@ -24,6 +29,8 @@ _SPACE = Signature((1, 1, 1))
 # The subalgebra of e1, e2, e3 and ei, which holds the rigid motions.
 _PROJECTIVE = Signature((1, 1, 1, 0))
 _E4, _E5 = 0b01000, 0b10000
+# A part this many bits below the rest no longer shows in a sum of squares, and is not dilated further.
+_SMALL_BITS = 8
 
 
 def _piece(x: Sparse, among: Blade, held: Blade, shift: int) -> Sparse:
@@ -42,6 +49,10 @@ def _joined(signature: Signature, shift: int, factors: dict[Blade, Sparse]) -> S
     )
 
 
+def from_pieces(A: Sparse, B: Sparse, C: Sparse, D: Sparse) -> Sparse:
+    return _joined(CONFORMAL, 1, {ORIGIN: A, 0: B, ORIGIN | INFINITY: C, INFINITY: D})
+
+
 def _past_origin(x: Sparse) -> Sparse:
     """The sign of moving eo from one side of a Euclidean blade to the other."""
     return x.signed(lambda blade: (-1) ** grade_of(blade))
@@ -55,21 +66,44 @@ def to_orthonormal(x: Sparse) -> Sparse:
 
 def from_orthonormal(x: Sparse) -> Sparse:
     B, plus, minus, both = (_piece(x, _E4 | _E5, held, 0) for held in (0, _E4, _E5, _E4 | _E5))
-    A, C, D = _past_origin(minus - plus), -_past_origin(both), plus * 0.5 + minus * 0.5
-    return _joined(CONFORMAL, 1, {ORIGIN: A, 0: B, ORIGIN | INFINITY: C, INFINITY: D})
+    return from_pieces(_past_origin(minus - plus), B, -_past_origin(both), plus * 0.5 + minus * 0.5)
 
 
-def _degree(blade: Blade) -> int:
-    """The power of a length that the coefficient of this blade is."""
-    return bool(blade & INFINITY) - bool(blade & ORIGIN)
+def orthonormal(x: Sparse) -> Sparse:
+    """x in an orthogonal basis. In any other signature than the null basis, that is x itself."""
+    return to_orthonormal(x) if x.signature == CONFORMAL else x
 
 
-def _of_degree(x: Sparse, degree: int) -> Sparse:
-    return x.keep(lambda blade: _degree(blade) == degree)
+def in_basis_of(like: Sparse, x: Sparse) -> Sparse:
+    """Undoes `orthonormal`."""
+    return from_orthonormal(x) if like.signature == CONFORMAL else x
 
 
-def _dilated(x: Sparse, factor: Array, reciprocal: Array) -> Sparse:
-    return _of_degree(x, 1) * factor + _of_degree(x, 0) + _of_degree(x, -1) * reciprocal
+class Dilation(NamedTuple):
+    """Multiplies the ei part by a power of two, and divides the eo part by it. That is exact."""
+
+    factor: Array
+    reciprocal: Array
+
+    @classmethod
+    def balancing(cls, x: Sparse) -> "Dilation":
+        """Makes the two parts equally long, or the longer one small beside the rest of x."""
+        zero = jnp.zeros_like(x.largest())
+        sizes = [lax.stop_gradient(x.of_degree(k).largest() + zero) for k in (-1, 0, 1)]
+        low, middle, high = map(exponent_of, sizes)
+        # eo is half as long as ei.
+        shift, floor = (low - high) >> 1, middle - _SMALL_BITS
+        shift = jnp.clip(shift, jnp.minimum(floor - high, 0), jnp.maximum(low - floor, 0))
+        # A translation alone has nothing to be compared with.
+        shift = jnp.where((sizes[1] == 0) & ((sizes[0] == 0) | (sizes[2] == 0)), 0, shift)
+        limit = jnp.finfo(zero.dtype).maxexp - 2
+        return cls(*(two_factors(2 * jnp.clip(k, -limit, limit), zero.dtype)[0] for k in (shift, -shift)))
+
+    def __call__(self, x: Sparse) -> Sparse:
+        return x.of_degree(1) * self.factor + x.of_degree(0) + x.of_degree(-1) * self.reciprocal
+
+    def undo(self, x: Sparse) -> Sparse:
+        return Dilation(self.reciprocal, self.factor)(x)
 
 
 def _is_sparse(x: object) -> bool:
@@ -80,61 +114,29 @@ def _map_sparse(function: Callable[[Sparse], Sparse], result: Any) -> Any:
     return jax.tree.map(lambda x: function(x) if _is_sparse(x) else x, result, is_leaf=_is_sparse)
 
 
-def _corrected(condition: Array | bool, value: Any, plain: Any) -> Any:
-    """`value` where the condition holds, but always with the derivative of `plain`."""
-    if _is_sparse(plain):
-        merged = select(jnp.asarray(condition), value, plain)
-        plain = plain.filled(merged.parts, jnp.zeros_like(merged.largest()))
-        return jax.tree.map(with_derivative_of, merged, plain)
-    array = jnp.where(condition, value, plain)
-    return array if jnp.issubdtype(array.dtype, jnp.integer) else with_derivative_of(array, plain)
-
-
-def _in_projective(kernel: Callable[[Sparse], Any], x: Sparse) -> Any:
-    result = kernel(Sparse(_PROJECTIVE, {blade >> 1: part for blade, part in x.parts.items()}))
-    return _map_sparse(lambda y: Sparse(CONFORMAL, {b << 1: part for b, part in y.parts.items()}), result)
-
-
-def _in_orthonormal(kernel: Callable[[Sparse], Any], x: Sparse) -> Any:
-    zero = jnp.zeros_like(x.largest())
-    low, middle, high = (lax.stop_gradient(_of_degree(x, degree).largest() + zero) for degree in (-1, 0, 1))
-    # The mildest dilation that brings the largest coefficient down as far as any can.
-    level = jnp.maximum(middle, jnp.sqrt(low) * jnp.sqrt(high))
-    excess = jnp.where(level > 0, jnp.maximum(low, high) / jnp.where(level > 0, level, 1), 1)
-    power, reciprocal = power_of_four(jnp.maximum(excess, 1))
-    up, down = jnp.where(high > low, power, reciprocal), jnp.where(high > low, reciprocal, power)
-
-    def restored(y: Sparse) -> Sparse:
-        """What fixes infinity, or the origin, goes on doing so exactly."""
-        y = _dilated(from_orthonormal(y), up, down)
-        for degree, size in ((-1, low), (1, high)):
-            if _of_degree(y, degree).parts:
-                y = y.like(y.parts | _corrected(size == 0, y.like({}), _of_degree(y, degree)).parts)
-        return y
-
-    return _map_sparse(restored, kernel(to_orthonormal(_dilated(x, down, up))))
-
-
 @cache
 def in_any_basis(kernel: Callable[..., Any]) -> Callable[..., Any]:
-    """For a kernel whose first argument is its only multivector, and which commutes with dilations."""
+    """Sends what stores no eo to the projective algebra. The kernel's only multivector comes first."""
 
     @wraps(kernel)
     def run(x: Sparse, *args: Any, **options: Any) -> Any:
-        def applied(y: Sparse) -> Any:
-            return kernel(y, *args, **options)
-
-        if x.signature != CONFORMAL:
-            return applied(x)
-        rigid, rest = x.keep(lambda blade: not blade & ORIGIN), x.keep(lambda blade: blade & ORIGIN)
-        if not rest.parts:
-            return _in_projective(applied, x)
-        if not kernel.__module__.endswith(("maps", "factor", "split")):
-            return applied(x)
-        general = _in_orthonormal(applied, x)
-        if not rigid.parts:
-            return general
-        exact = _in_projective(applied, lax.stop_gradient(rigid))
-        return jax.tree.map(partial(_corrected, rest.largest() == 0), exact, general, is_leaf=_is_sparse)
+        if x.signature != CONFORMAL or any(blade & ORIGIN for blade in x.parts):
+            return kernel(x, *args, **options)
+        result = kernel(Sparse(_PROJECTIVE, {b >> 1: part for b, part in x.parts.items()}), *args, **options)
+        return _map_sparse(lambda y: Sparse(CONFORMAL, {b << 1: p for b, p in y.parts.items()}), result)
 
     return run
+
+
+@cache
+def balanced(kernel: Callable[..., Any]) -> Callable[..., Any]:
+    """`in_any_basis`, for a kernel that commutes with dilations and compares the sizes of coefficients."""
+
+    @wraps(kernel)
+    def run(x: Sparse, *args: Any, **options: Any) -> Any:
+        if x.signature != CONFORMAL:
+            return kernel(x, *args, **options)
+        dilation = Dilation.balancing(x)
+        return _map_sparse(dilation.undo, kernel(dilation(x), *args, **options))
+
+    return in_any_basis(run)

@@ -12,9 +12,10 @@ then has the smaller boost, and the decomposition is used only if that is modera
 import jax.numpy as jnp
 from jax import Array, lax
 
-from ..._algebra.signature import Blade, swap_sign
+from ..._algebra.signature import SCALAR, Blade, swap_sign
 from ..._numerics.derivatives import guarded_sqrt, nonzero
-from ..._numerics.scaling import eps_of
+from ..._numerics.scaling import eps_of, tiny_of
+from ..null_basis import CONFORMAL, from_orthonormal, orthonormal
 from ..sparse import Sparse, select
 from .projections import euclidean
 from .structure import space_and_time
@@ -25,6 +26,7 @@ _BOOSTED = 4
 
 def without_the_boost(x: Sparse, scale: Array, q: Array, quad_bivector: Sparse) -> tuple[Array, Sparse]:
     """Better values for `q` = Q² and for `quad_bivector` = ⟨Q·B⟩2, or those."""
+    given, x = x, orthonormal(x)
     _, times = space_and_time(x.signature)
     if len(times) == 1:
         boosted, better_q, better = _decomposed(x, scale, times[0], None)
@@ -38,7 +40,26 @@ def without_the_boost(x: Sparse, scale: Array, q: Array, quad_bivector: Sparse) 
             _time_rotated(x, times, cosine, -sine), scale, times[0], height
         )
         better = _time_rotated(better, times, cosine, sine)
+    if given.signature == CONFORMAL:
+        # The plain products keep the blocks apart, so they stay wherever Q² does not cancel.
+        boosted &= x.grade(4).sum_of_squares() > _BOOSTED * (scale * scale + x.scalar**2 + abs(better_q))
+        better = from_orthonormal(_along_the_null_vector(x, times[0], better, orthonormal(quad_bivector)))
     return jnp.where(boosted, better_q, q), select(boosted, better, quad_bivector)
+
+
+def _along_the_null_vector(x: Sparse, time: Blade, better: Sparse, plain: Sparse) -> Sparse:
+    """Takes the part t∧n of Q·B from the plain product, where n is the null vector that B nearly holds.
+
+    The decomposition leaves an error of eps·B² there. It is harmless to the rotor as a whole, but not to a
+    small block of the null basis, and the plain product's error is only eps·Q·B.
+    """
+    x, axis = lax.stop_gradient(x), x.like({time: jnp.ones_like(x.largest())})
+    bivector = x.grade(2)
+    heading = axis.product(bivector, "left").product(bivector, "left")
+    heading = heading.keep(lambda blade: blade != time) * jnp.sign(heading.parts[time])
+    heading = heading * lax.rsqrt(jnp.maximum(heading.sum_of_squares(), tiny_of(x.parts[SCALAR])))
+    t = axis.product(lax.stop_gradient(plain - better), "left")
+    return better + ((t - heading * t.dot(heading)) ^ (heading + axis))
 
 
 def largest_boost(bivector: Sparse) -> tuple[Array, Array, Sparse]:

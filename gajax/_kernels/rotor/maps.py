@@ -25,8 +25,9 @@ from ..._numerics.derivatives import guarded_sqrt, with_derivative_of
 from ..._numerics.elementary import sincos
 from ..._numerics.scaling import eps_of
 from ..exp import cosh_sinhc, study_cosh_sinhc
+from ..null_basis import CONFORMAL, from_pieces, in_basis_of, pieces
 from ..pairs import Pair
-from ..sparse import Sparse, select
+from ..sparse import Sparse, following, select
 from ..status import Domain
 from .angle import HALVING_LIMIT, angle_ratio, half_angle, larger_cosine
 from .direction import NOISE
@@ -40,6 +41,8 @@ from .structure import has_double_boosts, has_halves
 # Half the gap between the eigenvalues of C, from which on they are far apart. A rotor with a smaller gap and
 # an eigenvalue below -3/4 has an angle beyond 2π/3, which is the test for both being near the cut.
 _APART = 0.25
+# The cosh of a rapidity of 4, from which on a dilation would cost the rotation beside it two bits.
+_LARGE_DILATION = 27
 
 
 class _Value(NamedTuple):
@@ -128,7 +131,8 @@ def _principal(function: _Map, rotor: Rotor) -> tuple[Sparse, _Value, Array]:
     apart = (scalar - height < NEAR_CUT_COSINE * scale) & (height > _APART * scale)
     if has_double_boosts(signature):
         apart |= (scalar + height > HALVING_LIMIT * scale) & (math.sqrt(2) * height > abs(scalar - scale))
-    value, status = _by_halves(function, moving_halves(rotor, apart))
+    value, status = _by_halves(function, moving_halves(rotor.in_orthonormal_basis(), apart))
+    value = in_basis_of(rotor.bivector, value)
     close = replace(
         rotor,
         scalar=jnp.where(apart, 1, rotor.scalar),
@@ -137,7 +141,32 @@ def _principal(function: _Map, rotor: Rotor) -> tuple[Sparse, _Value, Array]:
     )
     status = jnp.maximum(rotor.status, jnp.where(apart, status, 0))
     coefficients = function.off_the_cut(close)
-    return select(apart, value, coefficients.at(rotor)), coefficients, status
+    value = select(apart, value, coefficients.at(rotor))
+    if signature == CONFORMAL and isinstance(function, _Log):
+        value = _beside_a_dilation(close, value)
+    return value, coefficients, status
+
+
+def _beside_a_dilation(rotor: Rotor, logarithm: Sparse) -> Sparse:
+    """The Euclidean block of the logarithm, which cancels by the rapidity of a large dilation.
+
+    With the ratio k of its rotation to that of B, M = log R - k·B is simple. So the Euclidean block of M
+    follows from the others.
+    """
+    assert rotor.q is not None
+    scalar, q, scale, bivector, fixed = lax.stop_gradient(
+        (rotor.scalar, rotor.q, rotor.scale, rotor.bivector, logarithm)
+    )
+    larger = larger_cosine(scalar, q, scale)
+    large = larger > _LARGE_DILATION * scale
+    larger = jnp.where(large, larger, 1)
+    cosine = jnp.clip(scalar / larger, NEAR_CUT_COSINE * 1.5, 1)
+    rotation = bivector * (angle_ratio(cosine, None, jnp.ones_like(cosine), boosts=True).even / larger)
+    a, _, d, c = pieces(fixed - rotation)
+    large &= 4 * a.largest() * c.largest() < d.scalar * d.scalar
+    block = pieces(rotation)[1] - (a ^ c) * (1 / jnp.where(large, d.scalar, 1))
+    block = from_pieces(a.like({}), block, a.like({}), a.like({}))
+    return following(select(large, fixed.like(fixed.parts | block.parts), fixed), logarithm)
 
 
 def _by_halves(function: _Map, halves: Halves) -> tuple[Sparse, Array]:

@@ -7,12 +7,17 @@ from dataclasses import dataclass, replace
 import jax.numpy as jnp
 from jax import Array, lax
 
+from ..._algebra.null_basis import INFINITY, ORIGIN
 from ..._algebra.signature import SCALAR, grade_of
-from ..._numerics.scaling import power_of_four
+from ..._numerics.derivatives import reciprocal_of, with_derivative_of
+from ..._numerics.scaling import eps_of, power_of_four
+from ..balance import blocks, term_sizes
+from ..null_basis import CONFORMAL, orthonormal
 from ..pairs import quad_square
-from ..sparse import Sparse, select
+from ..sparse import Sparse, following, select
 from ..status import Domain, flag
 from .cartan import without_the_boost
+from .direction import NOISE
 from .projections import euclidean, within
 from .scale import gram_quadvector, is_far_from_rotors, scale_of
 from .structure import has_dual_scale
@@ -45,6 +50,10 @@ class Rotor:
         return replace(
             self, scalar=sign(self.scalar), bivector=self.bivector.map(sign), quad=self.quad.map(sign)
         )
+
+    def in_orthonormal_basis(self) -> Rotor:
+        bivector, quad, quad_bivector = map(orthonormal, (self.bivector, self.quad, self.quad_bivector))
+        return replace(self, bivector=bivector, quad=quad, quad_bivector=quad_bivector)
 
     def without_dual_scale(self) -> tuple[Rotor, Sparse]:
         """In 3D PGA, the rotor R and the quadvector D with self = R·(1 + D). Elsewhere D is 0."""
@@ -93,13 +102,15 @@ def take_apart(x: Sparse, *, shortest: bool = False) -> Rotor:
     largest = jnp.asarray(x.non_null().largest())
     magnitude, reciprocal = power_of_four(jnp.where(largest == 0, 1, largest))
     x = x.like(x.parts | {SCALAR: jnp.where(largest == 0, 1, x.scalar)}) * reciprocal
-    scale, scale_noise, status = scale_of(x, reciprocal)
+    scale, scale_noise, status = scale_of(orthonormal(x), reciprocal)
     if signature.n > 3:
-        status = jnp.maximum(status, flag(is_far_from_rotors(x), Domain.NOT_A_ROTOR))
+        status = jnp.maximum(status, flag(is_far_from_rotors(orthonormal(x)), Domain.NOT_A_ROTOR))
     if not signature.is_definite:
         x = select(
             (status == Domain.NO_REAL_VALUE) | (status == Domain.NOT_A_ROTOR), x.like({SCALAR: scale}), x
         )
+    if signature == CONFORMAL:
+        x = _with_consistent_quadvector(x)
     bivector, quad = x.grade(2), x.grade(4)
     q, quad_bivector = quad_square(quad), quad.product(bivector, grades=(2,))
     if q is not None and signature.n == 5 and not (signature.null_vectors or signature.is_definite):
@@ -113,6 +124,27 @@ def take_apart(x: Sparse, *, shortest: bool = False) -> Rotor:
         return rotor
     tied = flag(rotor.scalar == 0, Domain.NOT_UNIQUE)
     return replace(rotor.negated(rotor.scalar < 0), status=jnp.maximum(status, tied))
+
+
+def _with_consistent_quadvector(x: Sparse) -> Sparse:
+    """In the null basis, takes a block of Q from scalar·Q = B∧B/2 where that has the smaller error.
+
+    Q shares its blocks with B, and so may hold B's rounding errors. Q·B would carry them to smaller blocks.
+    """
+    fixed, parts = lax.stop_gradient(x), dict(x.parts)
+    bivector, scalar = fixed.grade(2), fixed.parts[SCALAR]
+    terms, wedge = term_sizes(bivector, bivector, "outer"), blocks(bivector ^ bivector)
+    for key, quad in blocks(x.grade(4)).items():
+        size = blocks(fixed)[key].largest()
+        better = terms[key] < abs(scalar) * size
+        value = wedge[key] * (0.5 * reciprocal_of(jnp.where(better, scalar, 1)))
+        better &= (value - quad).largest() <= NOISE * eps_of(scalar) * size
+        parts |= following(select(better, value, quad), quad).parts
+    # Without a Euclidean bivector, noise in the dilation would be all that the result has in that block.
+    dilation, noise = ORIGIN | INFINITY, eps_of(scalar) * fixed.grade(4).of_degree(0).largest()
+    is_noise = (2 * abs(fixed.parts[dilation]) <= noise) & (blocks(bivector)[0].largest() <= noise)
+    parts[dilation] = with_derivative_of(jnp.where(is_noise, 0, parts[dilation]), parts[dilation])
+    return x.like(parts)
 
 
 def _with_one_null_vector(rotor: Rotor) -> Sparse:

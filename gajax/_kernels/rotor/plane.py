@@ -16,20 +16,25 @@ coefficients moves its exponential far.
 The first three look at the non-null part of B alone, and `plane_translations.py` adds the rest.
 """
 
+from dataclasses import replace
 from functools import partial
 
 import jax.numpy as jnp
 from jax import Array, lax
 
+from ..._algebra.null_basis import INFINITY, ORIGIN
 from ..._algebra.signature import SCALAR, grade_of
 from ..._numerics.derivatives import guarded_sqrt, nonzero, reciprocal_of
-from ..._numerics.scaling import eps_of, power_of_four
+from ..._numerics.scaling import eps_of, power_of_four, tiny_of
+from ..balance import term_sizes
+from ..null_basis import CONFORMAL, Dilation, in_basis_of, orthonormal
 from ..sparse import Sparse, following, select
 from ..status import Domain, flag
 from .direction import NOISE, KnownSquare, direction, near_one
 from .halves import plane_of_halves
 from .parts import Rotor
 from .plane_candidates import is_verified, plane_by_candidates
+from .plane_conformal import AGREEMENT, Candidate, conformal_plane, either
 from .plane_products import Plane, PlaneProducts, by_products, with_plane_derivative
 from .plane_translations import beside_translations
 from .structure import has_definite_four_space, has_halves, rotation_planes
@@ -39,6 +44,9 @@ from .tridiagonal import RotorInvariants, Tridiagonal
 _FAST_FRAME = 4
 # A squared angle of this many times its noise has two digits, and so belongs to a rotation.
 _RESOLVED = 128
+# Up to this many times the scalar, a bivector knows its own invariants as well as the rotor does.
+_SLOW_FRAME = 2
+_BOTH = ORIGIN | INFINITY
 
 
 def rotation_plane(rotor: Rotor, near_cut: Array) -> PlaneProducts:
@@ -54,26 +62,28 @@ def rotation_plane(rotor: Rotor, near_cut: Array) -> PlaneProducts:
     if dimension < 5:
         method = _by_direction if dimension < 4 else plane_of_halves if has_halves(signature) else _by_root
         return beside_translations(rotor, bivector, near_cut, partial(method, rotor, seed))
-    bivector, power, reciprocal = near_one(bivector)
+    if signature == CONFORMAL:
+        return _in_the_null_basis(rotor, near_cut, bivector)
     if has_definite_four_space(signature):
-        return _by_tridiagonal_form(
-            rotor, near_cut, bivector, power, invariants_of(rotor, reciprocal, near_cut)
-        )
+        return _in_five_dimensions(rotor, near_cut, bivector)
+    bivector, power, reciprocal = near_one(bivector)
     *found, status = plane_by_candidates(*lax.stop_gradient((bivector, abs(rotor.scalar) * reciprocal)))
     plane = with_plane_derivative(bivector, *found, _smoothness(status, power))
-    fast, by_formula = _in_a_fast_frame(rotor, near_cut)
-    fast &= is_verified(*lax.stop_gradient((by_formula, bivector)))
-    return by_products(rotor, select(fast, by_formula, plane), jnp.where(fast, 0, status))
+    fast, formula = _in_a_fast_frame(rotor, near_cut)
+    fast &= is_verified(*lax.stop_gradient((formula.plane, bivector)))
+    return by_products(rotor, select(fast, formula.plane, plane), jnp.where(fast, 0, status))
 
 
-def _in_a_fast_frame(rotor: Rotor, near_cut: Array) -> tuple[Array, Sparse]:
+def _in_a_fast_frame(
+    rotor: Rotor, near_cut: Array, least: float = _FAST_FRAME
+) -> tuple[Array, PlaneProducts]:
     """Where B is far larger than the scalar, and there P by the closed formula of the split.
 
     B's own square cancels in such a frame. So the parts' squares λ come from the rotor's invariants, and
     δ·P = (λ1·B - scalar·Q·B)/(λ1 - λ2). That serves if λ1 = -δ² stands above the noise, and apart from λ2.
     """
     assert rotor.q is not None
-    fast = near_cut & (rotor.bivector.largest() > _FAST_FRAME * abs(rotor.scalar))
+    fast = near_cut & (rotor.bivector.largest() > least * abs(rotor.scalar))
     per_scalar = jnp.where(fast, reciprocal_of(jnp.where(fast, rotor.scalar, 1)), 0)
     total, product = (x * per_scalar * per_scalar for x in (rotor.identity_square, rotor.q))
     gap = guarded_sqrt(total * total - 4 * product)
@@ -83,7 +93,13 @@ def _in_a_fast_frame(rotor: Rotor, near_cut: Array) -> tuple[Array, Sparse]:
     noise = eps_of(gap) * (1 + noise * per_scalar * per_scalar)
     fast &= (-square > _RESOLVED * noise) & (gap > -square / 4)
     part = (rotor.bivector * square - rotor.quad_bivector * per_scalar) * per_scalar
-    return fast, part * jnp.where(fast, 1 / jnp.where(fast, gap * guarded_sqrt(-square), 1), 0)
+    # These are over |scalar|: δ, and the other part b of B.
+    angle, per_gap = jnp.sqrt(jnp.where(fast, -square, 1)), 1 / jnp.where(fast, gap, 1)
+    other_square = jnp.where(total < 0, product / jnp.where(fast, square, 1), (total + gap) * 0.5)
+    other = (rotor.quad_bivector * per_scalar - rotor.bivector * other_square) * per_gap
+    delta = -rotor.scalar * angle
+    products = (rotor.quad * (-1 / angle) - delta, other * -angle, rotor.quad * -delta - rotor.q / angle)
+    return fast, PlaneProducts(part * (per_gap / angle), *products, flag(fast, Domain.FINE))
 
 
 def _smoothness(status: Array, like: Array) -> Array:
@@ -136,27 +152,70 @@ def _by_root(rotor: Rotor, seed: Sparse, bivector: Sparse, is_own: Array) -> Pla
 
 
 def _by_tridiagonal_form(
-    rotor: Rotor, near_cut: Array, bivector: Sparse, power: Array, known: RotorInvariants
-) -> PlaneProducts:
-    """`bivector` is the rotor's over `power`."""
-    form, status = Tridiagonal.of(*lax.stop_gradient((bivector, known))).deflated()
+    rotor: Rotor, near_cut: Array, bivector: Sparse, power: Array, reciprocal: Array
+) -> tuple[Candidate, tuple[Sparse, ...], Array]:
+    """P, its products with B, Q and Q·B in closed form, and its status. `bivector` is B over `power`."""
+    known = invariants_of(rotor.in_orthonormal_basis(), reciprocal, near_cut)
+    form, status = Tridiagonal.of(*lax.stop_gradient((orthonormal(bivector), known))).deflated()
     first, second = form.split()
     length = jnp.sqrt(-first.square)
-    plane = with_plane_derivative(
-        bivector, first.bivector * (1 / length), length, second.square, _smoothness(status, length)
-    )
-    if bivector.signature.is_definite:
-        return by_products(rotor, plane, status)
-    # The commutators of that derivative cancel in a fast frame.
-    plane = following(plane, select(*_in_a_fast_frame(rotor, near_cut), plane))
-    plain = by_products(rotor, plane, status)
     # B = δP + b, and Q = B∧B/(2s) = (δ/s)·P∧b.
     wedge, delta = form.half_wedge() * (power / length), length * power
     share = delta / jnp.where(rotor.scalar < 0, rotor.scalar, -1)
     closed = (
+        first.bivector * (1 / length),
         wedge - delta,
         second.bivector * (-share * power),
         (wedge * delta + second.square * power**2) * -share,
     )
-    times_bivector, times_quad, times_quad_bivector = map(following, closed, plain[1:4])
-    return PlaneProducts(plane, times_bivector, times_quad, times_quad_bivector, status)
+    plane, *products = (in_basis_of(bivector, x) for x in closed)
+    return Candidate(plane, length, second.square, near_cut), tuple(products), status
+
+
+def _in_five_dimensions(rotor: Rotor, near_cut: Array, bivector: Sparse) -> PlaneProducts:
+    """In an orthonormal basis with four vectors of one sign."""
+    bivector, power, reciprocal = near_one(bivector)
+    found, closed, status = _by_tridiagonal_form(rotor, near_cut, bivector, power, reciprocal)
+    plane = with_plane_derivative(bivector, *found[:3], _smoothness(status, power))
+    if bivector.signature.is_definite:
+        return by_products(rotor, plane, status)
+    # The commutators of that derivative cancel in a fast frame.
+    fast, formula = _in_a_fast_frame(rotor, near_cut)
+    plain = by_products(rotor, following(plane, select(fast, formula.plane, plane)), status)
+    return PlaneProducts(plain.plane, *map(following, closed, plain[1:4]), status)
+
+
+def _in_the_null_basis(rotor: Rotor, near_cut: Array, bivector: Sparse) -> PlaneProducts:
+    """From B alone in a slow frame, and otherwise by the closed formula. Where both fail, blocks may mix."""
+    # B is balanced by itself, since it may be small.
+    dilation = Dilation.balancing(bivector)
+    quad, quad_bivector = dilation(rotor.quad), dilation(rotor.quad_bivector)
+    rotor = replace(rotor, bivector=dilation(rotor.bivector), quad=quad, quad_bivector=quad_bivector)
+    bivector, power, reciprocal = near_one(dilation(bivector))
+    scaled, scalar = lax.stop_gradient((bivector, jnp.where(near_cut, rotor.scalar, -1) * reciprocal))
+    # Beside a tiny B the quadvector tells nothing, and a block of ones says so.
+    tiny = power < tiny_of(power) ** 0.25
+    wedge = lax.stop_gradient(quad.of_degree(0)) * jnp.where(tiny, 0, reciprocal) * (2 * scalar)
+    own, own_status = conformal_plane(scaled, -scalar, wedge.map(lambda part: jnp.where(tiny, 1, part)))
+    slow = own.valid & (jnp.sqrt(scaled.squared_length()) < -_SLOW_FRAME * scalar)
+    found, closed, status = _by_tridiagonal_form(rotor, near_cut, bivector, power, reciprocal)
+    found, status = either(slow, own, found), jnp.where(slow, own_status, status)
+    plane = with_plane_derivative(bivector, *found[:3], _smoothness(status, power))
+
+    # δ·B∧P = scalar·Q. The eo∧ei block of B∧P can be small by cancellation alone, and that of Q cannot.
+    product, terms = rotor.bivector.product(plane, grades=(0, 4)), term_sizes(found.plane, scaled, "outer")
+    better = ~tiny & (wedge.largest() / 2 - scalar * abs(scaled.parts[_BOTH]) < found.length * terms[_BOTH])
+    block = wedge * (0.5 * power * reciprocal_of(jnp.where(better, found.length, 1)))
+    old = product.keep(block.parts.__contains__)
+    better &= (block - old).largest() <= AGREEMENT * eps_of(power) * terms[_BOTH] * power
+    product = product.like(product.parts | following(select(better, block, old), old).parts)
+    plain = by_products(rotor, plane, status, product)
+    values = [following(select(slow, a, b), a) for a, b in zip(plain[1:4], closed, strict=True)]
+
+    fast, formula = _in_a_fast_frame(rotor, near_cut & ~slow, _SLOW_FRAME / 2)
+    verified = fast & is_verified(*lax.stop_gradient((formula.plane, bivector)))
+    values = [
+        following(select(verified, a, b), select(fast, a, b))
+        for a, b in zip(formula[:4], (plane, *values), strict=True)
+    ]
+    return PlaneProducts(*map(dilation.undo, values), jnp.where(verified, 0, status))

@@ -28,7 +28,7 @@ from .structure import has_double_boosts
 
 # X ~X is taken to be 1 within this many times its noise. More would misread a true scale by more than the
 # bound of 8; fewer would take the rounding of a few products for a scale.
-_UNIT_DEADBAND = 10
+_UNIT_DEADBAND = 7
 # Rounding X, and summing its squares, move X ~X by at most this many times its noise.
 _ROUNDING = 2
 # A long chain of products can move X ~X by this many times its noise.
@@ -109,6 +109,10 @@ def _smaller_half(x: Sparse, whole: Array) -> tuple[Sparse, Array, Array]:
     upper, lower = x + mirrored, x - mirrored
     half = select(upper.sum_of_squares() < lower.sum_of_squares(), upper, lower)
     noise = lax.stop_gradient(jnp.sqrt(lax.stop_gradient(whole * half.sum_of_squares() / 2)) * frame)
+    if len(quad.parts) == 1:
+        # Each coefficient of the half is the sum of two of x, and has the rounding errors of those alone.
+        terms = (abs(half.parts[b]) * (abs(x.parts[b]) + abs(mirrored.parts[b])) for b in half.parts)
+        noise = jnp.where(noise < whole / 2, lax.stop_gradient(sum(terms)) / 2, noise)
     # Where there are no halves, `half` is x itself.
     better = noise < whole / 2
     return (

@@ -5,6 +5,7 @@ from jax import Array, lax
 
 from ..._numerics.derivatives import guarded_sqrt, nonzero
 from ..._numerics.scaling import eps_of, power_of_four, tiny_of
+from ..null_basis import in_basis_of, orthonormal
 from ..sparse import Sparse, following, select
 from ..status import Domain, flag
 from .direction import NOISE
@@ -129,9 +130,10 @@ def _made_real(bivector: Sparse, found: Formula) -> Formula:
 
 
 def _by_tridiagonal_form(bivector: Sparse, known: RotorInvariants | None) -> tuple[Parts, Array]:
-    first, second = Tridiagonal.of(bivector, known).split()
-    turns = first.square < 0
-    parts = select(turns, first.bivector, bivector.like({})), select(turns, second.bivector, bivector)
+    known = known and known._replace(half_wedge=orthonormal(known.half_wedge))
+    first, second = Tridiagonal.of(orthonormal(bivector), known).split()
+    turns, found = first.square < 0, [in_basis_of(bivector, part.bivector) for part in (first, second)]
+    parts = select(turns, found[0], bivector.like({})), select(turns, found[1], bivector)
     return parts, flag(turns & (first.square == second.square), Domain.NOT_UNIQUE)
 
 

@@ -46,12 +46,28 @@ class Square(NamedTuple):
     quad: Sparse
 
 
-def split_formula(bivector: Sparse, square_from: Square | None = None) -> Formula:
+class Refinement(NamedTuple):
+    """The low words of B, and some blades of B∧B that are known to be negligible where `vanishes`."""
+
+    low: Sparse
+    vanishes: Array
+    quad: Sparse
+
+
+def split_formula(
+    bivector: Sparse, square_from: Square | None = None, refinement: Refinement | None = None
+) -> Formula:
     signature = bivector.signature
     zero = jnp.zeros_like(bivector.largest())
     nothing, one, noise = DoubleWord.of(zero), DoubleWord.of(zero + 1), _WORD_NOISE * eps_of(zero) ** 2
     words = {blade: DoubleWord.of(part) for blade, part in bivector.parts.items()}
     a, quad = exact_square(bivector, 0).get(SCALAR, nothing), exact_square(bivector, 4)
+    if refinement is not None:
+        low, vanishes, given = refinement
+        words |= {blade: DoubleWord(bivector.parts[blade], part) for blade, part in low.parts.items()}
+        a = a.plus(DoubleWord.of(2 * jnp.asarray(low.dot(bivector))))
+        quad |= {blade: quad[blade].plus(DoubleWord.of(2 * x)) for blade, x in (low ^ bivector).parts.items()}
+        quad |= {blade: DoubleWord.of(x).where(vanishes, quad[blade]) for blade, x in given.parts.items()}
     if square_from is not None:
         valid, scalar, given = square_from
         a = DoubleWord.of(scalar).where(valid, a)

@@ -32,7 +32,8 @@ def has_dual_scale(signature: Signature) -> bool:
 
 def has_halves(signature: Signature) -> bool:
     """Whether some quadvector squares to +1, and so cuts its even algebra in two."""
-    return any(signature.square(blade) > 0 for blade in signature.blades(4))
+    orthogonal = Signature(signature.metric)
+    return any(orthogonal.square(blade) > 0 for blade in signature.blades(4))
 
 
 def has_double_boosts(signature: Signature) -> bool:
