@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 import jax.numpy as jnp
-from jax import Array
+from jax import Array, lax
 
 from .._algebra.signature import SCALAR
 from .._numerics.scaling import eps_of, power_of_four
@@ -16,7 +16,7 @@ from .null_basis import balanced, in_any_basis
 from .polar import normalize as normalized
 from .polar import polar as polar_factors
 from .products import grades_of, natural_power, with_grades, zero_filled
-from .sparse import Sparse, select
+from .sparse import Sparse, following, select
 from .status import Domain
 
 EVEN, ODD, STUDY = (0, 2, 4), (1, 3, 5), (0, 4)
@@ -139,15 +139,22 @@ def whole_power(x: Sparse, exponent: int) -> Sparse:
 
 def negative_power(x: Sparse, exponent: int) -> Checked:
     reciprocal, status = in_any_basis(general_inverse)(x)
-    return _like_a_power(natural_power(reciprocal, -exponent), x), status
+    result = _like_a_power(natural_power(reciprocal, -exponent), x)
+    # The power of a null x may store nothing, and the NaN needs a place.
+    return result if result.parts else zero_filled(reciprocal, tuple(x.parts)), status
 
 
 def project(x: Sparse, blade: Sparse) -> Checked:
     """(x | blade) / blade, grade by grade."""
-    blade = blade * power_of_four(jnp.asarray(blade.largest()))[1]
+    # Scaled so, a multiple of a basis blade is that blade exactly, and projecting onto it does not round.
+    largest = lax.stop_gradient(jnp.asarray(blade.largest()))
+    blade = blade * power_of_four(largest)[1]
+    alone = sum((part != 0).astype(jnp.int32) for part in blade.parts.values()) == 1
+    scaled = lax.stop_gradient(jnp.asarray(blade.largest()))
+    blade = following(select(alone, blade.map(jnp.sign), blade), blade / jnp.where(alone, scaled, 1))
     reciprocal, status = in_any_basis(general_inverse)(blade)
-    total = x.like({})
-    for grade in grades_of(x):
+    total = x.grade(0)
+    for grade in grades_of(x.keep(bool)):
         total += x.grade(grade).product(blade, "inner").product(reciprocal, grades=(grade,))
     return with_grades(total, grades_of(x)), status
 

@@ -90,7 +90,8 @@ class Dilation(NamedTuple):
         """Makes the two parts equally long, or the longer one small beside the rest of x."""
         zero = jnp.zeros_like(x.largest())
         sizes = [lax.stop_gradient(x.of_degree(k).largest() + zero) for k in (-1, 0, 1)]
-        low, middle, high = map(exponent_of, sizes)
+        # A part that is zero counts as far below the smallest number.
+        low, middle, high = (exponent_of(size) * (1 + 3 * (size == 0)) for size in sizes)
         # eo is half as long as ei.
         shift, floor = (low - high) >> 1, middle - _SMALL_BITS
         shift = jnp.clip(shift, jnp.minimum(floor - high, 0), jnp.maximum(low - floor, 0))

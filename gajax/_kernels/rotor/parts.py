@@ -9,7 +9,7 @@ from jax import Array, lax
 
 from ..._algebra.null_basis import INFINITY, ORIGIN
 from ..._algebra.signature import SCALAR, grade_of
-from ..._numerics.derivatives import reciprocal_of, with_derivative_of
+from ..._numerics.derivatives import nonzero, reciprocal_of, with_derivative_of
 from ..._numerics.scaling import eps_of, power_of_four
 from ..balance import blocks, term_sizes
 from ..null_basis import CONFORMAL, orthonormal
@@ -136,9 +136,11 @@ def _with_consistent_quadvector(x: Sparse) -> Sparse:
     terms, wedge = term_sizes(bivector, bivector, "outer"), blocks(bivector ^ bivector)
     for key, quad in blocks(x.grade(4)).items():
         size = blocks(fixed)[key].largest()
-        better = terms[key] < abs(scalar) * size
-        value = wedge[key] * (0.5 * reciprocal_of(jnp.where(better, scalar, 1)))
-        better &= (value - quad).largest() <= NOISE * eps_of(scalar) * size
+        better = terms[key] <= abs(scalar) * size
+        value = wedge[key] * (0.5 * reciprocal_of(nonzero(jnp.where(better, scalar, 1))))
+        # A change that is no more than the noise of B∧B would gain nothing.
+        change = (value - quad).largest() / eps_of(scalar)
+        better &= (change <= NOISE * size) & (change * abs(scalar) >= NOISE * terms[key])
         parts |= following(select(better, value, quad), quad).parts
     # Without a Euclidean bivector, noise in the dilation would be all that the result has in that block.
     dilation, noise = ORIGIN | INFINITY, eps_of(scalar) * fixed.grade(4).of_degree(0).largest()

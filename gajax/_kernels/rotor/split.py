@@ -5,11 +5,11 @@ from jax import Array, lax
 
 from ..._numerics.derivatives import guarded_sqrt, nonzero
 from ..._numerics.scaling import eps_of, power_of_four, tiny_of
-from ..null_basis import in_basis_of, orthonormal
+from ..null_basis import CONFORMAL, Dilation, in_basis_of, orthonormal
 from ..sparse import Sparse, following, select
 from ..status import Domain, flag
-from .direction import NOISE
-from .split_formula import Formula, Square, split_formula
+from .direction import NOISE, near_one
+from .split_formula import Formula, Square, purified, split_formula
 from .split_repeated import split_repeated
 from .structure import has_double_boosts, is_hyperbolic_five_space
 from .tridiagonal import RotorInvariants, Tridiagonal
@@ -69,7 +69,9 @@ def split_scaled(
             turns & False, Domain.FINE
         )
     fixed, known = lax.stop_gradient((bivector, known))
-    if is_hyperbolic_five_space(bivector.signature):
+    if bivector.signature == CONFORMAL:
+        (first, second), status = _in_the_null_basis(fixed, known)
+    elif is_hyperbolic_five_space(bivector.signature):
         # Beside a long translation, a small rotation is beyond even the formula's double words.
         (first, second), status = _by_tridiagonal_form(fixed, known)
     else:
@@ -135,6 +137,39 @@ def _by_tridiagonal_form(bivector: Sparse, known: RotorInvariants | None) -> tup
     turns, found = first.square < 0, [in_basis_of(bivector, part.bivector) for part in (first, second)]
     parts = select(turns, found[0], bivector.like({})), select(turns, found[1], bivector)
     return parts, flag(turns & (first.square == second.square), Domain.NOT_UNIQUE)
+
+
+def _in_the_null_basis(bivector: Sparse, known: RotorInvariants | None) -> tuple[Parts, Array]:
+    """The formula keeps the blocks apart. They may mix only where B is nearly null by cancellation."""
+    # A rotor was balanced against its scalar, and B may be far smaller.
+    dilation = Dilation.balancing(bivector)
+    bivector, power, reciprocal = near_one(dilation(bivector))
+    if known is not None:
+        square = jnp.minimum(reciprocal, 1 / eps_of(power)) ** 2
+        wedge = dilation(known.half_wedge) * square
+        known = RotorInvariants(
+            known.scalar * reciprocal, known.square * square, wedge, known.square_noise * square
+        )
+    found, size = split_formula(bivector), bivector.squared_length()
+    parts, status = ordered(bivector, found)
+    wedge = jnp.sqrt((bivector ^ bivector).squared_length())
+    # The square of the gap is what is left of (B∧B)² in double words, and is divided by twice.
+    lost = found.gap * found.gap < NOISE * eps_of(size) * wedge * size
+    lost &= (parts[0].largest() > 0) & (parts[1].largest() > 0)
+    if known is not None:
+        lost |= size > known.scalar**2
+    lost = (lost & (NOISE * abs(found.main_square) < size)) | (status == Domain.NO_REAL_VALUE)
+    mixed, mixed_status = _by_tridiagonal_form(bivector, known)
+    first, second = (
+        dilation.undo(_simple(select(lost, *both))) * power for both in zip(mixed, parts, strict=True)
+    )
+    return (first, second), jnp.where(lost, mixed_status, status)
+
+
+def _simple(part: Sparse) -> Sparse:
+    """A block of a part can be so small that the noise of the other part shows in it."""
+    square = jnp.asarray(part.dot(part))
+    return purified(part, jnp.where(NOISE * abs(square) > part.squared_length(), square, 0))
 
 
 def _smooth_offset(bivector: Sparse, sign: int) -> Sparse:

@@ -1,16 +1,15 @@
 """The split where both parts have the same square: isoclinic, null or zero. If one exists, many do."""
 
 from functools import reduce
-from itertools import product
 
 import jax.numpy as jnp
 from jax import Array
 
-from ..._algebra.signature import Blade
 from ..._algebra.tables import Kind
 from ..._numerics.derivatives import nonzero
 from ..._numerics.scaling import eps_of
-from ..sparse import Scalar, Sparse, select
+from ..balance import blocks, term_sizes
+from ..sparse import Sparse, select
 from ..status import Domain, flag
 from .direction import NOISE, near_one
 from .projections import euclidean
@@ -41,23 +40,9 @@ def split_repeated(bivector: Sparse) -> tuple[tuple[Sparse, Sparse], Array]:
 
 def _vanishes(kind: Kind, x: Sparse, y: Sparse, tolerance: float) -> Array:
     """Whether each block of a product is within this share of what its factors' blocks can put there."""
-    nulls = x.signature.null_vectors
-    reach: dict[Blade, Scalar] = {}
-    for (a, first), (b, second) in product(_block_sizes(x).items(), _block_sizes(y).items()):
-        if not a & b:
-            reach[a | b] = reach.get(a | b, 0.0) + first * second
-    small = (
-        abs(part) <= tolerance * reach[blade & nulls] for blade, part in x.product(y, kind).parts.items()
-    )
+    terms = term_sizes(x, y, kind)
+    small = (block.largest() <= tolerance * terms[key] for key, block in blocks(x.product(y, kind)).items())
     return reduce(jnp.logical_and, small, jnp.ones_like(x.largest(), bool))
-
-
-def _block_sizes(x: Sparse) -> dict[Blade, Array]:
-    sizes: dict[Blade, Array] = {}
-    for blade, part in x.parts.items():
-        block = blade & x.signature.null_vectors
-        sizes[block] = jnp.maximum(sizes[block], abs(part)) if block in sizes else abs(part)
-    return sizes
 
 
 def _best_column(bivector: Sparse) -> Sparse:
