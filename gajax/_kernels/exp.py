@@ -1,8 +1,19 @@
 """The exponential of a bivector, without a split.
 
 exp B = C(B²) + B·S(B²), with the entire functions C(z) = cosh √z and S(z) = sinh √z / √z. The square
-B² = a + Q is a Study number: Q = B∧B, and q = Q² is a scalar.
+B² = a + Q is a Study number: Q = B∧B, and q = Q² is a scalar (De Keninck and Roelfs 2022). So a function of
+B² is a `Pair` of scalars, which comes from one of three forms:
+
+1. For a small B², the series. It divides by nothing, so null and isoclinic bivectors need no care.
+2. For 2q ≤ a², C and S at the squares of B's simple parts. Their gap √(a² - q) is then at least |a|/√2.
+3. Otherwise, C and S at the eigenvalues a ± √q. Their gap 2√q is then at least √2·|a|.
+
+So no divided difference is taken over a small gap. With boosts, a and q are differences, and are summed so
+that a null translation gives exactly 0. Throughout, q is None where it is 0 by structure.
 """
+
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import jax.numpy as jnp
 from jax import Array, lax
@@ -14,8 +25,44 @@ from .._numerics.derivatives import with_derivative_of
 from .._numerics.double_word import DoubleWord, compensated_dot
 from .._numerics.elementary import cosh_coefficient, horner, sincos, sinhc_coefficient, taylor
 from .exact import exact_square
-from .pairs import Pair, horner_on_pairs, quad_square, where
-from .sparse import Scalar, Sparse, following, pairwise_sum
+from .sparse import Scalar, Sparse, pairwise_sum, with_derivatives_of
+
+
+class Pair(NamedTuple):
+    """even + odd · Q."""
+
+    even: Array
+    odd: Scalar
+
+    def scaled(self, factor: Scalar) -> "Pair":
+        return Pair(self.even * factor, self.odd * factor)
+
+    def times(self, other: "Pair", q: Array | None) -> "Pair":
+        even = self.even * other.even
+        odd = self.even * other.odd + self.odd * other.even
+        return Pair(even if q is None else even + self.odd * other.odd * q, odd)
+
+
+def quad_square(quad: Sparse) -> Array | None:
+    q = quad.dot(quad)
+    return None if isinstance(q, float) else q
+
+
+def where(condition: Array, chosen: Pair, otherwise: Pair) -> Pair:
+    return Pair(
+        jnp.where(condition, chosen.even, otherwise.even), jnp.where(condition, chosen.odd, otherwise.odd)
+    )
+
+
+def horner_on_pairs(coefficients: Sequence[float], x: Pair, q: Array | None) -> Pair:
+    """The polynomial with these coefficients, constant term first."""
+    even, odd = x.even * coefficients[-1] + coefficients[-2], x.odd * coefficients[-1]
+    odd_times_q = None if q is None else x.odd * q
+    for coefficient in coefficients[-3::-1]:
+        rest = coefficient if odd_times_q is None else odd * odd_times_q + coefficient
+        even, odd = even * x.even + rest, even * x.odd + odd * x.even
+    return Pair(even, odd)
+
 
 # Within this |z|, the derivative of the closed form of S cancels.
 _SERIES_RADIUS = 1.0
@@ -31,17 +78,24 @@ def exp_bivector(bivector: Sparse) -> Sparse:
     quad = bivector ^ bivector
     if squares >= {1, -1}:
         # Beside a long translation B∧B cancels, and Q² would cancel its rounding errors a second time.
-        quad = following(quad.like({b: word.high for b, word in exact_square(bivector, 4).items()}), quad)
+        quad = with_derivatives_of(
+            quad.like({b: word.high for b, word in exact_square(bivector, 4).items()}), quad
+        )
     if isinstance(bivector.signature, NullBasis):
         a, q = _exact_invariants(bivector, quad)
     else:
         a, q = _square(bivector), None if quad_square(quad) is None else _square(quad)
-    turned = quad.product(bivector, grades=(2,))
-    minor = _minor_eigenvalue(bivector, quad, turned, a, q) if q is not None else None
+    quad_bivector = quad.product(bivector, grades=(2,))
+    minor = _minor_eigenvalue(bivector, quad, quad_bivector, a, q) if q is not None else None
     cosh, sinhc = study_cosh_sinhc(
         a, q, minor, boosts=squares != {-1}, rotations=squares != {1}, simple=not quad.parts
     )
-    return bivector.like({SCALAR: cosh.even}) + bivector * sinhc.even + turned * sinhc.odd + quad * cosh.odd
+    return (
+        bivector.like({SCALAR: cosh.even})
+        + bivector * sinhc.even
+        + quad_bivector * sinhc.odd
+        + quad * cosh.odd
+    )
 
 
 def _signs_of_square(x: Sparse) -> set[int]:
@@ -75,13 +129,15 @@ def _square(x: Sparse) -> Array:
     return pairwise_sum(terms)
 
 
-def _minor_eigenvalue(bivector: Sparse, quad: Sparse, turned: Sparse, a: Array, q: Array) -> Array | None:
+def _minor_eigenvalue(
+    bivector: Sparse, quad: Sparse, quad_bivector: Sparse, a: Array, q: Array
+) -> Array | None:
     """The smaller of a ± √q. Near isoclinic it cancels, and is better had as the square of its half of B."""
     if 1 not in _signs_of_square(quad):
         return None
     root = jnp.sqrt(jnp.where(q > 1, q, 1))
     root = jnp.where(a < 0, -root, root)
-    twice_half = bivector.non_null() - turned.non_null() * (1 / root)
+    twice_half = bivector.non_null() - quad_bivector.non_null() * (1 / root)
     better = twice_half.squared_length() * quad.squared_length() < bivector.squared_length() * q
     return jnp.where(better, twice_half.dot(twice_half) * 0.5, a - root)
 
@@ -157,12 +213,12 @@ def _from_two_points(
     half = jnp.where(by_eigenvalues, 0.5, jnp.ones_like(a))
     c2, s2 = cosh_sinhc(second, boosts=boosts, rotations=rotations, factor=half)
     # Quotients, since the cotangent of a shared 1/gap would overflow before the gradient does.
-    means = Pair(c1 + c2, (c1 - c2) / gap), Pair(s1 + s2, (s1 - s2) / gap)
+    averages = Pair(c1 + c2, (c1 - c2) / gap), Pair(s1 + s2, (s1 - s2) / gap)
     c2, s2 = (jnp.where(by_eigenvalues, 0, value) for value in (c2, s2))
     c1_by_gap, s1_by_gap = c1 / gap, s1 / gap
     products = (
         Pair(c1 * c2 * 2, s1 * s2),
         Pair((first * s1_by_gap * c2 - second * c1_by_gap * s2) * 2, c1_by_gap * s2 - s1_by_gap * c2),
     )
-    cosh, sinhc = (where(by_eigenvalues, *both) for both in zip(means, products, strict=True))
+    cosh, sinhc = (where(by_eigenvalues, *both) for both in zip(averages, products, strict=True))
     return cosh, sinhc

@@ -1,5 +1,9 @@
 """The exponential of any multivector, by scaling and squaring.
 
+The scalar is taken out, and the rest is halved until its operator norm is at most 1. There the Taylor series
+does not cancel. The series and the squarings carry exp - 1, so a small argument keeps its digits, and a
+power of two is kept apart against overflow.
+
 Both loops have a fixed length: reverse mode needs that, and a sharded batch then needs no collective.
 """
 

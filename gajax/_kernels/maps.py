@@ -8,15 +8,15 @@ from jax import Array, lax
 
 from .._algebra.signature import SCALAR
 from .._numerics.scaling import eps_of, power_of_four
-from . import norms, rotor, study
+from . import gram, rotor, study
 from .exp import exp_bivector
 from .exp_general import exp_general
-from .inverse import inverse as general_inverse
+from .linalg.inverse import inverse as general_inverse
+from .linalg.polar import normalize as normalized
+from .linalg.polar import polar as polar_factors
 from .null_basis import balanced, in_any_basis
-from .polar import normalize as normalized
-from .polar import polar as polar_factors
 from .products import grades_of, natural_power, with_grades, zero_filled
-from .sparse import Sparse, following, select
+from .sparse import Sparse, select, with_derivatives_of
 from .status import Domain
 
 EVEN, ODD, STUDY = (0, 2, 4), (1, 3, 5), (0, 4)
@@ -151,7 +151,9 @@ def project(x: Sparse, blade: Sparse) -> Checked:
     blade = blade * power_of_four(largest)[1]
     alone = sum((part != 0).astype(jnp.int32) for part in blade.parts.values()) == 1
     scaled = lax.stop_gradient(jnp.asarray(blade.largest()))
-    blade = following(select(alone, blade.map(jnp.sign), blade), blade / jnp.where(alone, scaled, 1))
+    blade = with_derivatives_of(
+        select(alone, blade.map(jnp.sign), blade), blade / jnp.where(alone, scaled, 1)
+    )
     reciprocal, status = in_any_basis(general_inverse)(blade)
     total = x.grade(0)
     for grade in grades_of(x.keep(bool)):
@@ -165,11 +167,11 @@ def reject(x: Sparse, blade: Sparse) -> Checked:
 
 
 def norm(x: Sparse) -> Array | float:
-    return in_any_basis(norms.norm)(x) if x.parts else 0.0
+    return in_any_basis(gram.norm)(x) if x.parts else 0.0
 
 
 def unit(x: Sparse) -> Checked:
-    result, status = in_any_basis(norms.unit)(x)
+    result, status = in_any_basis(gram.unit)(x)
     return zero_filled(result, tuple(x.parts)), status
 
 

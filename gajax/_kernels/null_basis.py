@@ -33,19 +33,23 @@ _E4, _E5 = 0b01000, 0b10000
 _SMALL_BITS = 8
 
 
-def _piece(x: Sparse, among: Blade, held: Blade, shift: int) -> Sparse:
-    """The Euclidean factors of the blades that hold exactly `held` of the two extra vectors."""
-    return Sparse(_SPACE, {(b ^ held) >> shift: part for b, part in x.parts.items() if b & among == held})
+def _piece(x: Sparse, among: Blade, vectors: Blade, shift: int) -> Sparse:
+    """The Euclidean factors of the blades that hold exactly `vectors` of the two extra vectors."""
+    return Sparse(
+        _SPACE, {(b ^ vectors) >> shift: part for b, part in x.parts.items() if b & among == vectors}
+    )
 
 
 def pieces(x: Sparse) -> tuple[Sparse, ...]:
     """Euclidean (A, B, C, D) with x = eo∧A + B + eo∧C∧ei + D∧ei."""
-    return tuple(_piece(x, ORIGIN | INFINITY, held, 1) for held in (ORIGIN, 0, ORIGIN | INFINITY, INFINITY))
+    return tuple(
+        _piece(x, ORIGIN | INFINITY, vectors, 1) for vectors in (ORIGIN, 0, ORIGIN | INFINITY, INFINITY)
+    )
 
 
 def _joined(signature: Signature, shift: int, factors: dict[Blade, Sparse]) -> Sparse:
     return Sparse(
-        signature, {b << shift | held: p for held, x in factors.items() for b, p in x.parts.items()}
+        signature, {b << shift | vectors: p for vectors, x in factors.items() for b, p in x.parts.items()}
     )
 
 
@@ -65,7 +69,7 @@ def to_orthonormal(x: Sparse) -> Sparse:
 
 
 def from_orthonormal(x: Sparse) -> Sparse:
-    B, plus, minus, both = (_piece(x, _E4 | _E5, held, 0) for held in (0, _E4, _E5, _E4 | _E5))
+    B, plus, minus, both = (_piece(x, _E4 | _E5, vectors, 0) for vectors in (0, _E4, _E5, _E4 | _E5))
     return from_pieces(_past_origin(minus - plus), B, -_past_origin(both), plus * 0.5 + minus * 0.5)
 
 

@@ -1,4 +1,9 @@
-"""Sums, products, involutions, duals and the versor action."""
+"""Sums, products, involutions, duals and the versor action.
+
+Each coefficient of a product is a sum over a table of terms, in short chains of FMAs joined by a tree. Its
+error is a few eps of its terms, which is what rounding the factors costs. Terms that cancel for every input,
+as in x∧x or in the matrix of a versor, are removed from the table and never computed.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import cache, reduce

@@ -173,7 +173,7 @@ def pairwise_sum(terms: Sequence[tuple[int, Array]]) -> Array:
     return total if adds else lax.neg(total)
 
 
-def following(value: Sparse, smooth: Sparse) -> Sparse:
+def with_derivatives_of(value: Sparse, smooth: Sparse) -> Sparse:
     """`value`, with the blades and the derivatives of `smooth`."""
     return smooth.like(
         {b: with_derivative_of(value.parts.get(b, jnp.zeros_like(x)), x) for b, x in smooth.parts.items()}

@@ -16,7 +16,7 @@ from ..._algebra.null_basis import INFINITY, ORIGIN
 from ..._algebra.signature import SCALAR
 from ..._numerics.derivatives import guarded_sqrt, nonzero
 from ..._numerics.scaling import eps_of, power_of_four
-from .. import norms, products
+from .. import gram, products
 from ..maps import EVEN
 from ..null_basis import CONFORMAL, pieces
 from ..sparse import Sparse, select
@@ -91,7 +91,7 @@ def point_pair(first: Coordinates, second: Coordinates) -> Sparse:
 
 
 def circle(center: Coordinates, normal: Coordinates, radius: Array) -> Checked:
-    c, (axis, status) = vector(center), norms.unit(vector(normal))
+    c, (axis, status) = vector(center), gram.unit(vector(normal))
     carrier = products.dual(axis)
     moved = lifted(carrier) + (infinity(jnp.ones_like(radius)) ^ lifted(c.product(carrier, "left")))
     return _round_vector(c, -radius * radius) ^ moved, status
@@ -121,13 +121,13 @@ def point_coords(P: Sparse) -> tuple[Coordinates, Array]:
 
 def plane_coords(p: Sparse) -> tuple[tuple[Coordinates, Array], Array]:
     _, normal, _, offset = pieces(p)
-    length, status = checked_divisor(norms.norm(normal))
+    length, status = checked_divisor(gram.norm(normal))
     return (coordinates(normal / length), offset.scalar / length), _refusing_rounds(p, status)
 
 
 def line_coords(L: Sparse) -> tuple[tuple[Coordinates, Coordinates], Array]:
     _, _, direction, moment = pieces(L)
-    length, status = checked_divisor(norms.norm(direction))
+    length, status = checked_divisor(gram.norm(direction))
     direction = direction / length
     foot = (moment / length).product(direction, grades=(1,))
     return (coordinates(foot), coordinates(direction)), _refusing_rounds(L, status)
@@ -171,13 +171,13 @@ def radius(x: Sparse) -> tuple[Array, Array]:
 
 
 def normal(x: Sparse) -> tuple[Coordinates, Array]:
-    carrier, status = norms.unit(pieces(x)[0])
+    carrier, status = gram.unit(pieces(x)[0])
     return coordinates(products.undual(carrier)), status
 
 
 def point_pair_coords(x: Sparse) -> tuple[tuple[Coordinates, Coordinates], Array]:
     (middle, _), (size, status) = _center(x), radius(x)
-    half = norms.unit(pieces(x)[0])[0] * size
+    half = gram.unit(pieces(x)[0])[0] * size
     return (coordinates(middle - half), coordinates(middle + half)), status
 
 

@@ -18,7 +18,7 @@ from ..._numerics.elementary import atan2, sincos
 from ..._numerics.scaling import eps_of, power_of_four
 from ..._xla.packing import pack, unpack
 from ..._xla.svd import svd
-from .. import norms, products
+from .. import gram, products
 from ..sparse import Sparse, select
 from ..status import Domain, flag
 from .projective import motor
@@ -83,9 +83,9 @@ def _twist(a: Sparse, b: Sparse, weights: Array, frames: Sparse) -> tuple[Sparse
     a, b = (x.keep(lambda blade: blade & _E23) for x in (a, b))
     product, eps = (b * a * weights).map(_total), _NOISE * eps_of(weights)
     noise = eps * (jnp.sqrt(_total(weights * (a.sum_of_squares() + b.sum_of_squares()))) + eps)
-    free = norms.norm(product) <= noise
+    free = gram.norm(product) <= noise
     sine, cosine = sincos(atan2(product.parts[_E23], product.parts[SCALAR]) / 2)
-    least, vanishes = norms.unit((~frames).keep(lambda blade: blade in (SCALAR, _E23)))
+    least, vanishes = gram.unit((~frames).keep(lambda blade: blade in (SCALAR, _E23)))
     return select(free & (vanishes == 0), least, a.like({SCALAR: cosine, _E23: sine})), free
 
 
@@ -103,7 +103,7 @@ def _newton_step(R: Sparse, a: Sparse, b: Sparse, weights: Array, free: Array) -
     volume, _ = checked_divisor((x ^ y ^ z).parts[SPACE.pseudoscalar])
     tx, ty, tz = coordinates(torque)
     turn = ((y ^ z) * tx + (z ^ x) * ty + (x ^ y) * tz) * (-0.5 / volume)
-    return norms.unit((turn + 1) * R)[0], singular[1]
+    return gram.unit((turn + 1) * R)[0], singular[1]
 
 
 def _best_rotor(a: Sparse, b: Sparse, weights: Array) -> tuple[Sparse, Array]:
@@ -116,7 +116,7 @@ def _best_rotor(a: Sparse, b: Sparse, weights: Array) -> tuple[Sparse, Array]:
         products.with_grades(R, (0, 2)),
         length=_NEWTON_STEPS,
     )
-    return with_positive_scalar(norms.unit(V * R * ~U)[0]), flag(free | singular[-1], Domain.NOT_UNIQUE)
+    return with_positive_scalar(gram.unit(V * R * ~U)[0]), flag(free | singular[-1], Domain.NOT_UNIQUE)
 
 
 def _finished(R: Sparse, *statuses: Array) -> Checked:

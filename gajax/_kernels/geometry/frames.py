@@ -32,7 +32,8 @@ from ..._numerics.scaling import eps_of, power_of_four
 from ..._xla.fusion import fused
 from ..._xla.packing import pack, unpack
 from ..._xla.svd import svd
-from .. import maps, norms, products
+from .. import gram as norms
+from .. import maps, products
 from ..maps import EVEN
 from ..sparse import Sparse, pairwise_sum, select
 from ..stacked import each_element

@@ -21,7 +21,7 @@ from ..._algebra.signature import SCALAR, Signature
 from ..._numerics.derivatives import guarded_sqrt, nonzero
 from ..._numerics.elementary import atan2, sincos
 from ..._numerics.scaling import eps_of, power_of_four
-from .. import maps, norms, products
+from .. import gram, maps, products
 from ..maps import EVEN
 from ..sparse import Sparse
 from ..status import Domain, flag
@@ -59,7 +59,7 @@ def boost_from_rapidity(w: Coordinates) -> Sparse:
 
 def boost_from_velocity(v: Coordinates) -> Checked:
     B = _timelike(v)
-    rest = norms.quadratic_form(B + 1)
+    rest = gram.quadratic_form(B + 1)
     per_gamma = jnp.sqrt(jnp.where(rest > 0, rest, 1))
     R = (B + (1 + per_gamma)) / jnp.sqrt(2 * per_gamma * (1 + per_gamma))
     return products.with_grades(R, EVEN), flag(~(rest > 0), Domain.NO_REAL_VALUE)
@@ -73,9 +73,9 @@ def spatial(R: Sparse) -> Sparse:
 def _factors(R: Sparse) -> tuple[tuple[Sparse, Sparse], Array]:
     """The part of R that holds no time is the rotation times a cosh, so nothing cancels."""
     spatial = R.keep(lambda blade: not blade & TIME)
-    rotation, status = norms.unit(spatial)
+    rotation, status = gram.unit(spatial)
     sinh = R.keep(lambda blade: blade & TIME).product(rotation, "reversed", (2,))
-    return (sinh + norms.norm(spatial), rotation), status
+    return (sinh + gram.norm(spatial), rotation), status
 
 
 def split(R: Sparse) -> tuple[tuple[Sparse, ...], Array]:

@@ -18,7 +18,7 @@ from jax import Array
 from ..._algebra.signature import SCALAR, Signature
 from ..._numerics.elementary import atan2, sincos
 from ..._numerics.scaling import eps_of, power_of_four
-from .. import maps, norms, products
+from .. import gram, maps, products
 from ..sparse import Sparse, select
 from ..status import Domain, flag
 from .rotations import nearest_rotor
@@ -92,7 +92,7 @@ def hyperplane(normal: Coordinates, offset: Array) -> Sparse:
 
 
 def hyperplane_coords(p: Sparse) -> tuple[tuple[list[Array], Array], Array]:
-    p, status = norms.unit(p)
+    p, status = gram.unit(p)
     normal, m = pieces(p)
     return (coordinates(normal), -m.parts[SCALAR]), status
 
@@ -126,27 +126,27 @@ def matrix_blocks(entries: Coordinates, size: int) -> tuple[list[Array], Sparse,
 
 
 def distance(a: Sparse, b: Sparse) -> tuple[Array, Array]:
-    (a, first), (b, second) = norms.unit(a), norms.unit(b)
+    (a, first), (b, second) = gram.unit(a), gram.unit(b)
     status, grades = jnp.maximum(first, second), products.grades_of(a) + products.grades_of(b)
     if a.signature.n - 1 in grades:
-        return norms.norm(products.regressive(a, b)), status
+        return gram.norm(products.regressive(a, b)), status
     skew = grades == (2, 2)
     if skew:  # a & a = 0 holds only to rounding, which a & b would show where the lines nearly coincide
         b = b - select(jnp.asarray(a.dot(b) < 0), a, -a)
     crossing, gap = pieces(a.product(b, "commutator") if skew else a ^ b)
-    sine = norms.norm(crossing)
+    sine = gram.norm(crossing)
     parallel = sine <= _PARALLEL * eps_of(sine)
-    apart = norms.norm(products.self_regressive(b)) / jnp.where(parallel, 2, 2 * sine) if skew else 0
-    return jnp.where(parallel, norms.norm(gap), apart), status
+    apart = gram.norm(products.self_regressive(b)) / jnp.where(parallel, 2, 2 * sine) if skew else 0
+    return jnp.where(parallel, gram.norm(gap), apart), status
 
 
 def _attitude(x: Sparse) -> Checked:
     """The unit Euclidean blade along a direction or a line in space, or normal to a hyperplane."""
     if products.grades_of(x) == (x.signature.n - 1,):
         xyz, status = direction_coords(x)
-        attitude, found = norms.unit(products.dual(vector(xyz)))
+        attitude, found = gram.unit(products.dual(vector(xyz)))
         return attitude, jnp.maximum(status, found)
-    return norms.unit(pieces(x)[0])
+    return gram.unit(pieces(x)[0])
 
 
 def angle(a: Sparse, b: Sparse) -> tuple[Array, Array]:
@@ -156,10 +156,10 @@ def angle(a: Sparse, b: Sparse) -> tuple[Array, Array]:
         cosine = a.product(b, "reversed", (0,)).parts[SCALAR]
         # Taking the nearer of ±a off b first makes a tiny angle exact.
         sine = (b - a * jnp.sign(cosine)).product(a, "commutator")
-        return atan2(norms.norm(sine), cosine), jnp.maximum(first, second)
+        return atan2(gram.norm(sine), cosine), jnp.maximum(first, second)
     # In the plane a direction's attitude is a vector, normal to it, as a line's is.
     along, across = (a ^ b, a.product(b, "inner"))
-    return atan2(norms.norm(along), norms.norm(across)), jnp.maximum(first, second)
+    return atan2(gram.norm(along), gram.norm(across)), jnp.maximum(first, second)
 
 
 # In space only: lines, twists, screws and dual quaternions.
@@ -175,7 +175,7 @@ def _foot(plane: Sparse, moment: Sparse) -> Sparse:
 
 
 def line_coords(L: Sparse) -> tuple[tuple[Coordinates, Coordinates], Array]:
-    L, status = norms.unit(L)
+    L, status = gram.unit(L)
     plane, moment = pieces(L)
     return (coordinates(_foot(plane, moment)), coordinates(products.undual(plane))), status
 
@@ -195,7 +195,7 @@ def from_matrix(entries: Coordinates) -> Checked:
 
 
 def from_quaternion(q: Coordinates, t: Coordinates, scalar_first: bool) -> Checked:
-    R, status = norms.unit(rotor_of_quaternion(q, scalar_first))
+    R, status = gram.unit(rotor_of_quaternion(q, scalar_first))
     return motor(R, vector(t)), status
 
 
@@ -234,7 +234,7 @@ def to_twist(M: Sparse) -> tuple[Coordinates, Array]:
 
 
 def from_screw(position: Coordinates, direction: Coordinates, angle: Array, distance: Array) -> Checked:
-    axis, status = norms.unit(vector(direction))
+    axis, status = gram.unit(vector(direction))
     sine, cosine = sincos(angle / 2)
     slide = element(axis.like({}), axis * (-0.5 * distance)) + 1
     return slide * (through(products.dual(axis), vector(position)) * -sine + cosine), status
@@ -243,9 +243,9 @@ def from_screw(position: Coordinates, direction: Coordinates, angle: Array, dist
 def to_screw(M: Sparse) -> tuple[tuple[Coordinates, Coordinates, Array, Array], Array]:
     B, status = maps.log(M, shortest=True)
     plane, velocity = pieces(B * -2)
-    angle = norms.norm(plane)
+    angle = gram.norm(plane)
     turns, identity = angle > 0, jnp.equal(B.largest(), 0)
-    axis, _ = norms.unit(
+    axis, _ = gram.unit(
         select(turns, products.undual(plane), select(identity, basis_blade(plane, _E3), velocity))
     )
     # The derivative of a quotient squares the divisor, so a tiny angle is scaled first.
@@ -275,13 +275,13 @@ def planar_rotation(M: Sparse) -> tuple[Array, Array]:
 def planar_from_matrix(matrix: Coordinates) -> Checked:
     block, shift, status = matrix_blocks(matrix, 3)
     xx, xy, yx, yy = coordinates(rescaled(vector(block)))
-    turn, _ = norms.unit(vector([xx + yy, yx - xy]))
+    turn, _ = gram.unit(vector([xx + yy, yx - xy]))
     cosine, sine = coordinates(turn)
     # Both are multiples of (cos, sin) of half the angle; each cancels where the other does not.
     scalar, bivector = coordinates(
         select(cosine >= 0, vector([1 + cosine, sine]), vector([sine, 1 - cosine]))
     )
-    R, _ = norms.unit(Sparse(_PLANE, {SCALAR: scalar, _E12: -bivector}))
+    R, _ = gram.unit(Sparse(_PLANE, {SCALAR: scalar, _E12: -bivector}))
     status = jnp.maximum(status, flag(xx * yy <= xy * yx, Domain.NO_REAL_VALUE))
     return motor(with_positive_scalar(R), shift), status
 

@@ -25,7 +25,7 @@ from jax import Array
 from ..._numerics.derivatives import nonzero
 from ..._numerics.double_word import two_product
 from ..._numerics.elementary import sincos
-from .. import maps, norms, products
+from .. import gram, maps, products
 from ..sparse import Sparse, pairwise_sum
 from ..status import Domain, flag
 from .rotors import to_plane_and_angle
@@ -43,7 +43,7 @@ from .space import (
 
 
 def from_quaternion(q: Coordinates, scalar_first: bool) -> Checked:
-    return norms.unit(rotor_of_quaternion(q, scalar_first))
+    return gram.unit(rotor_of_quaternion(q, scalar_first))
 
 
 def from_rotvec(v: Coordinates) -> Sparse:
@@ -57,7 +57,7 @@ def to_rotvec(R: Sparse) -> tuple[list[Array], Array]:
 
 def from_axis_angle(axis: Coordinates, angle: Array) -> Checked:
     """Not by way of exp, whose derivative along the axis would cancel at a large angle."""
-    (plane, status), (sine, cosine) = norms.unit(products.dual(vector(axis))), sincos(angle / 2)
+    (plane, status), (sine, cosine) = gram.unit(products.dual(vector(axis))), sincos(angle / 2)
     return plane * -sine + cosine, status
 
 
@@ -125,7 +125,7 @@ def rotor_of_rotation(m: Coordinates) -> Sparse:
     q = coordinates(largest_of([(row[i], vector(row)) for i, row in enumerate(K)])[1])
     for _ in range(_PRODUCTS):
         q = [_dot(row, q) for row in K]
-    return with_positive_scalar(norms.unit(rotor_of_quaternion(q, scalar_first=True))[0])
+    return with_positive_scalar(gram.unit(rotor_of_quaternion(q, scalar_first=True))[0])
 
 
 @jax.custom_jvp

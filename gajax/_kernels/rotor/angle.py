@@ -2,6 +2,11 @@
 
 With C the scalar and quadvector part of R, log R = ⟨R⟩2 · g(C). Here z = C/scale stays away from the cut
 at z ≤ -1, and the functions return g/scale.
+
+1. For |z| up to 3, two halvings g(z) = g(w)/w with w = √((1 + z)/2) lead to a short series about 1. No step
+   divides by the gap between the eigenvalues of C, so equal angles need no care.
+2. Beyond that, R holds a large boost. The cosines of its two factors are then far apart, and the closed forms
+   of g at each are combined without loss.
 """
 
 import math
@@ -13,7 +18,7 @@ from jax import Array, lax
 from ..._numerics.derivatives import guarded_sqrt, reciprocal_of
 from ..._numerics.elementary import taylor
 from ..._numerics.scaling import tiny_of
-from ..pairs import Pair, horner_on_pairs, where
+from ..exp import Pair, horner_on_pairs, where
 
 # Two halvings bring every |z| up to this within `_SERIES_RADIUS` of 1.
 HALVING_LIMIT = 3.0

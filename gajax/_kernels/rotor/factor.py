@@ -1,4 +1,10 @@
-"""A rotor as two commuting simple rotors, and a trireflection as a reflection and a rotor that commute."""
+"""A rotor as two commuting simple rotors, and a trireflection as a reflection and a rotor that commute.
+
+This is the invariant decomposition of De Keninck and Roelfs. A factor is the rotor's scalar plus a simple
+part of its bivector, normalised, so it is as accurate as the split. Near a half turn the scalar has lost the
+other factor, and the square root, which is far from a half turn, is factored instead. With two boosts a rotor
+can have no factors, so there they are multiplied out and checked.
+"""
 
 import math
 from dataclasses import replace
@@ -12,11 +18,10 @@ from ..._numerics.scaling import eps_of
 from ..sparse import Scalar, Sparse, select
 from ..status import Domain, flag
 from .angle import larger_cosine
-from .direction import direction, near_one, one_hot
+from .direction import direction, euclidean, near_one, one_hot
 from .maps import sqrt
 from .parts import Rotor, take_apart
 from .plane import invariants_of
-from .projections import euclidean
 from .split import Parts, scaled_for_split, split_scaled
 from .structure import has_double_boosts, is_hyperbolic_five_space, rotation_planes
 

@@ -24,18 +24,16 @@ from jax import Array, lax
 from ..._numerics.derivatives import guarded_sqrt, with_derivative_of
 from ..._numerics.elementary import sincos
 from ..._numerics.scaling import eps_of
-from ..exp import cosh_sinhc, study_cosh_sinhc
+from ..exp import Pair, cosh_sinhc, study_cosh_sinhc
 from ..null_basis import CONFORMAL, from_pieces, in_basis_of, pieces
-from ..pairs import Pair
-from ..sparse import Sparse, following, select
+from ..sparse import Sparse, select, with_derivatives_of
 from ..status import Domain
 from .angle import HALVING_LIMIT, angle_ratio, half_angle, larger_cosine
 from .direction import NOISE
-from .halves import Halves, fixed_halves, moving_halves
+from .halves import NEAR_CUT_COSINE, Halves, Simple, as_simple, fixed_halves, moving_halves
 from .parts import Rotor, take_apart
 from .plane import rotation_plane
 from .plane_products import PlaneProducts
-from .simple import NEAR_CUT_COSINE, Simple, as_simple
 from .structure import has_double_boosts, has_halves
 
 # Half the gap between the eigenvalues of C, from which on they are far apart. A rotor with a smaller gap and
@@ -166,7 +164,7 @@ def _beside_a_dilation(rotor: Rotor, logarithm: Sparse) -> Sparse:
     large &= 4 * a.largest() * c.largest() < d.scalar * d.scalar
     block = pieces(rotation)[1] - (a ^ c) * (1 / jnp.where(large, d.scalar, 1))
     block = from_pieces(a.like({}), block, a.like({}), a.like({}))
-    return following(select(large, fixed.like(fixed.parts | block.parts), fixed), logarithm)
+    return with_derivatives_of(select(large, fixed.like(fixed.parts | block.parts), fixed), logarithm)
 
 
 def _by_halves(function: _Map, halves: Halves) -> tuple[Sparse, Array]:

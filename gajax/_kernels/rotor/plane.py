@@ -12,6 +12,9 @@ coefficients moves its exponential far.
 | 4, with I² = 1 | the directions of B's two halves | by construction |
 | 5, with 4 of one sign | a tridiagonal form of B, in `tridiagonal.py` | by construction |
 | 5 otherwise | two candidates, in `plane_candidates.py` | as far as its residual shows |
+| the null basis | two candidates, or in a fast frame the closed formula | as far as its residual shows |
+
+A *fast frame* is one in which B is far larger than the rotor's scalar, as after a large boost.
 
 The first three look at the non-null part of B alone, and `plane_translations.py` adds the rest.
 """
@@ -28,13 +31,12 @@ from ..._numerics.derivatives import guarded_sqrt, nonzero, reciprocal_of
 from ..._numerics.scaling import eps_of, power_of_four, tiny_of
 from ..balance import term_sizes
 from ..null_basis import CONFORMAL, Dilation, in_basis_of, orthonormal
-from ..sparse import Sparse, following, select
+from ..sparse import Sparse, select, with_derivatives_of
 from ..status import Domain, flag
 from .direction import NOISE, KnownSquare, direction, near_one
 from .halves import plane_of_halves
 from .parts import Rotor
-from .plane_candidates import is_verified, plane_by_candidates
-from .plane_conformal import AGREEMENT, Candidate, conformal_plane, either
+from .plane_candidates import AGREEMENT, Candidate, conformal_plane, either, is_verified, plane_by_candidates
 from .plane_products import Plane, PlaneProducts, by_products, with_plane_derivative
 from .plane_translations import beside_translations
 from .structure import has_definite_four_space, has_halves, rotation_planes
@@ -181,8 +183,8 @@ def _in_five_dimensions(rotor: Rotor, near_cut: Array, bivector: Sparse) -> Plan
         return by_products(rotor, plane, status)
     # The commutators of that derivative cancel in a fast frame.
     fast, formula = _in_a_fast_frame(rotor, near_cut)
-    plain = by_products(rotor, following(plane, select(fast, formula.plane, plane)), status)
-    return PlaneProducts(plain.plane, *map(following, closed, plain[1:4]), status)
+    plain = by_products(rotor, with_derivatives_of(plane, select(fast, formula.plane, plane)), status)
+    return PlaneProducts(plain.plane, *map(with_derivatives_of, closed, plain[1:4]), status)
 
 
 def _in_the_null_basis(rotor: Rotor, near_cut: Array, bivector: Sparse) -> PlaneProducts:
@@ -208,14 +210,14 @@ def _in_the_null_basis(rotor: Rotor, near_cut: Array, bivector: Sparse) -> Plane
     block = wedge * (0.5 * power * reciprocal_of(jnp.where(better, found.length, 1)))
     old = product.keep(block.parts.__contains__)
     better &= (block - old).largest() <= AGREEMENT * eps_of(power) * terms[_BOTH] * power
-    product = product.like(product.parts | following(select(better, block, old), old).parts)
+    product = product.like(product.parts | with_derivatives_of(select(better, block, old), old).parts)
     plain = by_products(rotor, plane, status, product)
-    values = [following(select(slow, a, b), a) for a, b in zip(plain[1:4], closed, strict=True)]
+    values = [with_derivatives_of(select(slow, a, b), a) for a, b in zip(plain[1:4], closed, strict=True)]
 
     fast, formula = _in_a_fast_frame(rotor, near_cut & ~slow, _SLOW_FRAME / 2)
     verified = fast & is_verified(*lax.stop_gradient((formula.plane, bivector)))
     values = [
-        following(select(verified, a, b), select(fast, a, b))
+        with_derivatives_of(select(verified, a, b), select(fast, a, b))
         for a, b in zip(formula[:4], (plane, *values), strict=True)
     ]
     return PlaneProducts(*map(dilation.undo, values), jnp.where(verified, 0, status))

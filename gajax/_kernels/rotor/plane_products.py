@@ -8,8 +8,8 @@ from jax import Array
 
 from ..._numerics.derivatives import nonzero, with_derivative_of
 from ..sparse import Sparse
+from .direction import across, commutator
 from .parts import Rotor
-from .projections import across, commutator
 
 
 class Plane(NamedTuple):

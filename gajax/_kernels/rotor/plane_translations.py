@@ -22,12 +22,11 @@ from ..._algebra.signature import grade_of
 from ..._numerics.derivatives import nonzero, reciprocal_of
 from ..._numerics.scaling import eps_of, tiny_of
 from ..balance import blocks
-from ..sparse import Sparse, following, select
+from ..sparse import Sparse, select, with_derivatives_of
 from ..status import Domain, flag
-from .direction import NOISE, near_one
+from .direction import NOISE, across, in_plane, near_one
 from .parts import Rotor
 from .plane_products import Plane, PlaneProducts, by_products
-from .projections import across, in_plane
 from .structure import has_halves, quads_are_null, rotation_planes, space_and_time
 
 
@@ -82,7 +81,7 @@ def _offset_and_pitch(
     is_noise = ~by_quad & (angle < noise * abs(scalar)) & (shift.largest() <= noise * translation.largest())
     # The derivative is still that of the true offset, unless t/δ² is near overflow.
     smooth = (angle > 0) & (translation.largest() * per_angle * tiny_of(angle) < angle * eps)
-    offset = following(
+    offset = with_derivatives_of(
         shift * jnp.where(is_noise | (angle == 0), 0, per_angle), shift * jnp.where(smooth, per_angle, 0)
     )
     if not quads_are_null(block.signature):
@@ -118,7 +117,7 @@ def _to_second_order(
 def _replaced(where: Array, block: Sparse, x: Sparse) -> Sparse:
     """x with another value for one block, and still with its own derivatives."""
     old = x.keep(lambda blade: blade in block.parts)
-    return x.like(x.parts | following(select(where, block, old), old).parts)
+    return x.like(x.parts | with_derivatives_of(select(where, block, old), old).parts)
 
 
 def _orthogonal_to_translation(rotation: Sparse, ideal: Sparse) -> tuple[Array, Sparse]:

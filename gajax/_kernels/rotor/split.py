@@ -1,16 +1,27 @@
-"""The invariant decomposition of a bivector into commuting simple parts b1 and b2, with b1² ≤ b2²."""
+"""The invariant decomposition of a bivector into commuting simple parts b1 and b2, with b1² ≤ b2².
+
+The closed formula in double words (`split_formula.py`) gives the true parts of the stored bivector, rounded.
+Cl(4,1) and Cl(1,4) use the tridiagonal form (`tridiagonal.py`), which is backward stable and also resolves a
+small rotation beside a long null part. Derivatives are those of the formula in working precision.
+
+Where both parts have the same square, the bivector is isoclinic, null or zero. If it has a split at all, it
+has many, and the one through one of its own vectors is taken and checked.
+"""
+
+from functools import reduce
 
 import jax.numpy as jnp
 from jax import Array, lax
 
+from ..._algebra.tables import Kind
 from ..._numerics.derivatives import guarded_sqrt, nonzero
 from ..._numerics.scaling import eps_of, power_of_four, tiny_of
+from ..balance import blocks, term_sizes
 from ..null_basis import CONFORMAL, Dilation, in_basis_of, orthonormal
-from ..sparse import Sparse, following, select
+from ..sparse import Sparse, select, with_derivatives_of
 from ..status import Domain, flag
-from .direction import NOISE, near_one
+from .direction import NOISE, euclidean, near_one
 from .split_formula import Formula, Square, purified, split_formula
-from .split_repeated import split_repeated
 from .structure import has_double_boosts, is_hyperbolic_five_space
 from .tridiagonal import RotorInvariants, Tridiagonal
 
@@ -48,7 +59,7 @@ def complex_split(bivector: Sparse) -> tuple[tuple[Parts, Parts], Array]:
     if has_double_boosts(scaled.signature):
         found = split_formula(lax.stop_gradient(scaled))
         is_complex = (found.gap < 0) & (status == Domain.NO_REAL_VALUE)
-        offset = following(found.difference / nonzero(-2 * found.gap), _smooth_offset(scaled, -1))
+        offset = with_derivatives_of(found.difference / nonzero(-2 * found.gap), _smooth_offset(scaled, -1))
         imaginary = select(is_complex, offset, imaginary)
         first, second = (select(is_complex, scaled * 0.5, part) for part in (first, second))
         status = jnp.where(is_complex, 0, status)
@@ -82,7 +93,10 @@ def split_scaled(
         if has_double_boosts(bivector.signature) and not lenient:
             status = jnp.maximum(status, flag(_surely_complex(fixed, found), Domain.NO_REAL_VALUE))
     offset = _smooth_offset(bivector, 1)
-    return (following(first, bivector * 0.5 - offset), following(second, bivector * 0.5 + offset)), status
+    return (
+        with_derivatives_of(first, bivector * 0.5 - offset),
+        with_derivatives_of(second, bivector * 0.5 + offset),
+    ), status
 
 
 def _better_square(bivector: Sparse, known: RotorInvariants) -> Square:
@@ -117,8 +131,8 @@ def _surely_complex(bivector: Sparse, found: Formula) -> Array:
 def _made_real(bivector: Sparse, found: Formula) -> Formula:
     if not has_double_boosts(bivector.signature):
         return found
-    spread = found.difference.non_null().sum_of_squares()
-    gap = jnp.sqrt(eps_of(found.gap) * spread / nonzero(jnp.asarray(bivector.non_null().sum_of_squares())))
+    reach = found.difference.non_null().sum_of_squares()
+    gap = jnp.sqrt(eps_of(found.gap) * reach / nonzero(jnp.asarray(bivector.non_null().sum_of_squares())))
     # Where the difference is itself noise, the bivector is isoclinic.
     near = (
         (found.gap <= 0) & (found.gap >= -NOISE * gap) & (gap > eps_of(gap) * jnp.abs(bivector.dot(bivector)))
@@ -177,3 +191,56 @@ def _smooth_offset(bivector: Sparse, sign: int) -> Sparse:
     a, quad = jnp.zeros_like(bivector.largest()) + bivector.dot(bivector), bivector ^ bivector
     gap = guarded_sqrt(sign * (a * a - quad.dot(quad)))
     return (bivector * a - quad.product(bivector, grades=(2,))) * jnp.where(gap > 0, 0.5 / nonzero(gap), 0)
+
+
+# Equal squares.
+
+
+def split_repeated(bivector: Sparse) -> tuple[tuple[Sparse, Sparse], Array]:
+    """B itself if it is simple; otherwise the part through one of its vectors, if it commutes with the rest.
+
+    Both tests allow for rounding, so a bivector that is complex only by its rounding gets a real split.
+    """
+    reciprocal = near_one(euclidean(bivector))[2]
+    scaled = bivector * reciprocal
+    limit = NOISE * eps_of(jnp.asarray(scaled.largest()))
+    simple = _vanishes("outer", scaled, scaled, limit)
+    column = _best_column(scaled)
+    any_part = bivector.like(_part_through(euclidean(column), euclidean(bivector)).parts)
+    part = select(jnp.asarray(column.dot(column) == 0), any_part, _part_through(column, bivector))
+    part = select(simple, bivector, part)
+    # In a block that belongs to one part alone, noise in the other would be all there is to it.
+    rest = bivector - part
+    rest = rest.like(
+        {b: jnp.where(abs(x) <= limit * abs(bivector.parts[b]), 0, x) for b, x in rest.parts.items()}
+    )
+    commutes = _vanishes("commutator", part * reciprocal, rest * reciprocal, 4 * limit)
+    status = jnp.maximum(flag(~simple, Domain.NOT_UNIQUE), flag(~simple & ~commutes, Domain.NO_REAL_VALUE))
+    return (part, rest), status
+
+
+def _vanishes(kind: Kind, x: Sparse, y: Sparse, tolerance: float) -> Array:
+    """Whether each block of a product is within this share of what its factors' blocks can put there."""
+    terms = term_sizes(x, y, kind)
+    small = (block.largest() <= tolerance * terms[key] for key, block in blocks(x.product(y, kind)).items())
+    return reduce(jnp.logical_and, small, jnp.ones_like(x.largest(), bool))
+
+
+def _best_column(bivector: Sparse) -> Sparse:
+    """Of the vectors that span B, the one with the largest square; if all are null, the longest."""
+    flat, one = euclidean(bivector), jnp.ones_like(bivector.largest())
+    columns = (
+        bivector.like(flat.like({v: one}).product(flat, "left").parts) for v in flat.signature.blades(1)
+    )
+
+    def better(a: Sparse, b: Sparse) -> Sparse:
+        first, second = jnp.abs(a.dot(a)), jnp.abs(b.dot(b))
+        return select((second > first) | ((second == first) & (b.largest() > a.largest())), b, a)
+
+    return reduce(better, columns)
+
+
+def _part_through(vector: Sparse, bivector: Sparse) -> Sparse:
+    """The simple part that leaves the rest orthogonal to one of B's vectors."""
+    square = jnp.zeros_like(bivector.largest()) + vector.dot(vector)
+    return vector ^ (vector.product(bivector, "left") / nonzero(square))

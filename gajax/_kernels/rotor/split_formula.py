@@ -49,7 +49,7 @@ class Square(NamedTuple):
 
 
 class Refinement(NamedTuple):
-    """The low words of B, and some blades of B∧B that are known to be negligible where `vanishes`."""
+    """Low words for B, whose own square is 0. Where `vanishes`, `quad` replaces its blades of B∧B."""
 
     low: Sparse
     vanishes: Array
@@ -97,13 +97,13 @@ def split_formula(
         if has_halves(signature):
             # Near isoclinic the gap can be as small as eps, so it must cancel before it is squared.
             lengths = (rounded(x).non_null().sum_of_squares() for x in (quad, difference))
-            quad_size, spread = next(lengths), next(lengths) / nonzero(abs(a.high))
-            close = quad_size * size * spread < abs(a.high) * (a.high**2 + quad_size) ** 2
+            quad_size, reach = next(lengths), next(lengths) / nonzero(abs(a.high))
+            close = quad_size * size * reach < abs(a.high) * (a.high**2 + quad_size) ** 2
             close &= (2 * q.high > a.high**2) & (2 * a.high**2 > q.high)
             close &= True if square_from is None else ~square_from.valid
             square = _product(signature, difference, None, 0)[SCALAR]
             gap_squared = _quotient(square, a).where(close, gap_squared)
-            doubt = jnp.where(close, noise * spread, doubt)
+            doubt = jnp.where(close, noise * reach, doubt)
         certain, imaginary = abs(gap_squared.high) > doubt, gap_squared.high < 0
         root = gap_squared.map(lambda x: jnp.where(imaginary, -x, x)).where(certain, one).sqrt()
         distance = two_sum(*root).map(lambda x: jnp.where(imaginary, -x, x)).where(certain, nothing)

@@ -149,9 +149,9 @@ class Tridiagonal:
         """The two simple parts, the smaller square first."""
         bottom, coupling = self.alpha**2 + self.w**2, -self.u * self.alpha
         difference = self.top - bottom
-        _, spread = _unit((difference, 2 * coupling), (0, 0))
+        _, gap = _unit((difference, 2 * coupling), (0, 0))
         top_first = difference > 0
-        tangent = 2 * coupling / nonzero(jnp.where(top_first, difference + spread, difference - spread))
+        tangent = 2 * coupling / nonzero(jnp.where(top_first, difference + gap, difference - gap))
         cosine = 1 / jnp.sqrt(1 + tangent * tangent)
         sine = tangent * cosine
         upper, lower = self._along_e3(cosine, sine)

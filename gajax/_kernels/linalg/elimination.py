@@ -3,25 +3,33 @@
 Commuting blades u with u² = 1 give idempotents f = Π (1 ± u)/2 that sum to 1. Multiplying by x from the left
 keeps each ideal A·f, so x·y = r falls apart into one small real system for each. Where f' = d·f·d⁻¹ for a
 blade d, the two have the same matrix: Cl(4,1) needs one of order 8, with four right-hand sides.
+
+Whether the stored numbers are exactly singular, which no rounded pivot or determinant can tell.
+
+Floats are integers times powers of two, so their determinant can be taken exactly modulo a prime. A
+singular element is always recognised. Another is mistaken for one only if three primes divide its
+determinant, which about one in 10¹⁰ do; and callers ask only about elements that are singular to working
+precision.
 """
 
 import itertools
 from collections.abc import Callable
-from functools import cache
+from functools import cache, reduce
 from typing import NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from .._algebra.signature import SCALAR, Blade, Signature, grade_of, swap_sign
-from .._algebra.tables import product_table
-from .._numerics.scaling import eps_of
-from .._xla.packing import pack, unpack
-from .balance import blocks
-from .products import zero_filled
-from .sparse import Sparse, pairwise_sum, select
-from .stacked import Blades, each_element, subalgebra
+from ..._algebra.signature import SCALAR, Blade, Signature, grade_of, swap_sign
+from ..._algebra.tables import product_table
+from ..._numerics.scaling import eps_of
+from ..._xla.packing import pack, unpack
+from ..balance import blocks
+from ..gram import gram_table
+from ..products import zero_filled
+from ..sparse import Sparse, pairwise_sum, select
+from ..stacked import Blades, each_element, subalgebra
 
 # For each coordinate of an ideal, the signs and blades of the coefficients that add up to it.
 Coordinates = list[list[tuple[int, Blade]]]
@@ -186,7 +194,7 @@ def _divider(core: Sparse, blades: Blades) -> Callable[[Sparse], Sparse]:
         return {blade: pairwise_sum(row) * (1 / len(row)) for blade, row in terms.items()}
 
     def divide(right: Sparse) -> Sparse:
-        """A blade on the right only relabels the subalgebra, so each coset is solved alike."""
+        """A blade on the right only relabels the subalgebra, so each coset is solved in the same way."""
         result = right.like({})
         for offset in sorted({min(blade ^ v for v in blades) for blade in right.parts}):
             signs = {v: _sign(signature, v, offset) for v in blades}
@@ -219,3 +227,44 @@ def inverse_by_elimination(x: Sparse) -> Sparse:
                 right -= part * blocks(y)[block ^ first]
         y += divide(right)
     return y
+
+
+# Exact singularity.
+
+# Primes below 2¹³, so that 32 products of residues add up within an int32; each with a k where 2^k is ±1.
+_PRIMES = {8191: 13, 2731: 13, 683: 11}
+# Multiplying an element by itself with these grades negated, three times over, leaves a scalar.
+_NEGATED_GRADES = ((2, 3), (1, 4), (5,))
+_SIGNS = [lambda blade, grades=grades: -1 if grade_of(blade) in grades else 1 for grades in _NEGATED_GRADES]
+
+
+def _modulo(value: Array, divisor: int) -> Array:
+    return lax.rem(value, jnp.full_like(value, divisor))
+
+
+def _residue(value: Array, prime: int) -> Array:
+    """Of the value times a fixed power of two that makes it an integer. Subnormals are 0, as to XLA."""
+    info, period = jnp.finfo(value.dtype), _PRIMES[prime]
+    bits = lax.bitcast_convert_type(abs(value), f"int{info.bits}")
+    exponent, digits = (bits >> info.nmant).astype(jnp.int32), bits & (1 << info.nmant) - 1 | 1 << info.nmant
+    digits = jnp.where(exponent == 0, 0, jnp.where(value < 0, -digits, digits))
+    residue = _modulo(_modulo(digits, prime).astype(jnp.int32) << _modulo(exponent, period), prime)
+    if pow(2, period, prime) == 1:
+        return residue
+    return jnp.where(_modulo(exponent, 2 * period) < period, residue, -residue)
+
+
+def _determinant(x: Sparse, prime: int) -> Array:
+    parts = {blade: _residue(part, prime) for blade, part in x.parts.items()}
+    for sign in _SIGNS:
+        sums = {}
+        for blade, terms in gram_table(x.signature, tuple(parts), sign):
+            sides = ([(w, parts[a] * parts[b]) for w, a, b in terms if abs(w) == k] for k in (1, 2))
+            sums[blade] = reduce(lax.add, (pairwise_sum(side) * abs(side[0][0]) for side in sides if side))
+        parts = {blade: _modulo(total, prime) for blade, total in sums.items()}
+    return parts.get(SCALAR, jnp.zeros_like(x.largest(), jnp.int32))
+
+
+def is_singular(x: Sparse) -> Array:
+    """The blades with null vectors are nilpotent, and play no part."""
+    return reduce(jnp.logical_and, (_determinant(x.non_null(), prime) == 0 for prime in _PRIMES))

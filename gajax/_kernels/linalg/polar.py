@@ -1,6 +1,15 @@
-"""The polar decomposition X = S R of an even or odd element (De Keninck and Roelfs, section 5).
+"""The polar decomposition X = S R of an even or odd element (De Keninck and Roelfs 2022, section 5).
 
-S is the principal root of the Study number X ~X, and R ~R = 1. Where only -X ~X has that root, R ~R = -1.
+S is the principal root of the Study number G = X ~X, and R ~R = 1. Where only -G has that root, R ~R = -1.
+The formula R = S⁻¹X cancels by the square of X's condition number, so the stored blades choose a safer form:
+
+1. If G is a scalar, it is summed exactly, and R = X/√|G|.
+2. With one null vector and no boosts, R is built as a translator times a rotation, and is a motor by design.
+3. If G has one more blade, it is a complex number, or X falls into two halves (`one_blade.py`).
+4. In Cl(5) and Cl(4,1), one pass in double words suffices (`quaternionic.py`).
+5. Elsewhere the formula is repeated in double words until it has converged (`polar_refined.py`).
+
+The derivative is a formula of its own, since those steps are not smooth where R is.
 """
 
 import jax
@@ -8,21 +17,19 @@ import jax.numpy as jnp
 from jax import Array
 from jax.custom_derivatives import zero_from_primal
 
-from .._algebra.signature import SCALAR
-from .._algebra.tables import product_table
-from .._numerics.derivatives import nonzero
-from .._numerics.scaling import eps_of
-from . import repeatable
-from .balance import balance, null_count
-from .gram import Polar, boosted_versor_sign, is_definite, with_symmetries_of
-from .norms import quadratic_form
+from ..._algebra.signature import SCALAR, grade_of
+from ..._algebra.tables import product_table
+from ..._numerics.derivatives import nonzero
+from ..._numerics.scaling import eps_of, power_of_four
+from .. import exact
+from ..balance import balance, null_count
+from ..gram import Polar, boosted_versor_sign, is_definite, quadratic_form, study_sign, with_symmetries_of
+from ..sparse import Sparse, select
+from ..status import Domain, flag
+from ..study import only_where
 from .one_blade import polar_by_one_blade
-from .polar_derivative import polar_changes
-from .polar_guarded import guarded_polar
+from .polar_refined import guarded_polar
 from .quaternionic import is_quaternionic, quaternionic_polar
-from .sparse import Sparse, select
-from .status import Domain, flag
-from .study_parts import only_where
 
 # A coefficient that holds this share of ‖R‖² is safe to divide by.
 _DOMINANT_SHARE = 2 / 3
@@ -43,14 +50,14 @@ def _by_translator(x: Sparse) -> Polar:
     subtracting from N its share along R0 would not give.
     """
     factor, rotation, sign, status = _by_scalar(x.non_null())
-    moved = repeatable.product(x.keep(lambda blade: blade not in rotation.parts), ~rotation * sign)
+    moved = exact.product(x.keep(lambda blade: blade not in rotation.parts), ~rotation * sign)
     translation = moved.grade(2) * (1 / factor.parts[SCALAR])
     return Polar(
         factor + moved.grade(4), with_symmetries_of(x, rotation + translation * rotation), sign, status
     )
 
 
-def _settled(result: Polar) -> Polar:
+def _with_consistent_grades(result: Polar) -> Polar:
     """R ~R = ±1 says that 2⟨R⟩0⟨R⟩4 = B∧B. Near ±1 and ±I one of the two is left over from a cancellation."""
     core = result.rotor.non_null()
     if SCALAR not in core.parts or not core.grade(4).parts:
@@ -88,7 +95,7 @@ def _polar(x: Sparse) -> Polar:
     balanced, scale = balance(x)
     versor_sign = boosted_versor_sign(balanced, scale)
     is_versor = jnp.zeros_like(scale.size, bool) if versor_sign is None else versor_sign > 0
-    factor, rotor, sign, status = _settled(_decompose(x, balanced, is_versor))
+    factor, rotor, sign, status = _with_consistent_grades(_decompose(x, balanced, is_versor))
     one, bad = x.like({SCALAR: jnp.ones_like(sign)}), status != int(Domain.FINE)
     factor = select(bad, one, scale.restore(factor, 1))
     rotor = only_where(~bad, scale.restore(rotor, 0))
@@ -136,3 +143,70 @@ def polar(x: Sparse) -> tuple[tuple[Sparse, Sparse], Array]:
 def normalize(x: Sparse) -> tuple[Sparse, Array]:
     (_, rotor), status = polar(x)
     return rotor, status
+
+
+# The derivative, where S = α + P and R ~R = σ.
+
+
+def polar_changes(x: Sparse, polar: Polar, change: Sparse) -> tuple[Sparse, Sparse]:
+    """dS and dR."""
+    if len(polar.factor.parts) > 2 and not null_count(x):
+        return _by_cofactor(only_where(polar.status == int(Domain.FINE), x), polar, change)
+    return _by_turn(polar, change)
+
+
+def _by_cofactor(x: Sparse, polar: Polar, change: Sparse) -> tuple[Sparse, Sparse]:
+    """From 2αR = X + σW, where W = w ~X⁻¹ and w = α² - P².
+
+    In five dimensions P can be long and nearly null, and the terms of `_by_turn` then cancel by its square.
+    """
+    rotor, sign = polar.rotor, polar.sign
+    _, per_size = power_of_four(jnp.asarray(polar.factor.largest()))
+    x, factor = x * per_size, polar.factor * per_size
+    alpha, rest = factor.parts[SCALAR], factor.grade(4)
+    per_alpha, cofactor = 1 / nonzero(alpha), rotor * (2 * alpha) - x
+    # Each cancels by the square of its operand.
+    w = jnp.where(
+        factor.sum_of_squares() < x.sum_of_squares(), alpha * alpha - rest.dot(rest), cofactor.dot(~x) * sign
+    )
+    reciprocal, scalar_change = cofactor * (sign / nonzero(w)), change.dot(~rotor) * sign
+    cofactor_change = cofactor * (2 * change.dot(~reciprocal)) - cofactor * ~change * reciprocal
+    rotor_change = (change + cofactor_change - rotor * (2 * scalar_change)) * (per_alpha / 2) * per_size
+    rest_change = (change.product(~x, grades=(4,)) * sign - rest * scalar_change) * per_alpha
+    return rest_change + scalar_change, rotor_change
+
+
+def _by_turn(polar: Polar, change: Sparse) -> tuple[Sparse, Sparse]:
+    """dR = Ω R for a bivector Ω, so dX R⁻¹ = dS + S Ω: its grade 2 gives Ω, and the rest dS."""
+    factor, rotor, sign, _ = polar
+    moved = change * (~rotor * sign)
+    turn = _solve_for_bivector(factor, moved.grade(2))
+    factor_change = moved.grade(0, 4) - factor.grade(4).product(turn, grades=(4,))
+    if len(factor.parts) > 1 and null_count(rotor) <= 1:
+        return factor_change, turn * rotor
+    # On blades with one null vector, terms of Ω R cancel for every X. They follow from dX = dS R + S dR.
+    alpha, nulls = factor.parts[SCALAR], rotor.signature.null_vectors
+    direct = (change - factor_change * rotor) / alpha
+    if len(factor.parts) == 1:
+        return factor_change, (turn * rotor).non_null() + direct.ideal()
+    if tuple(rotor.non_null().parts) == (SCALAR,):
+        # R = ±exp(B) for a nilpotent B.
+        return factor_change, direct.grade(2) + (direct.grade(2) ^ rotor.grade(2)) * rotor.scalar
+    direct = (direct - factor.grade(4) / alpha * direct).keep(lambda blade: grade_of(blade & nulls) == 1)
+    return factor_change, rotor.like((turn * rotor).parts | direct.parts)
+
+
+def _solve_for_bivector(factor: Sparse, target: Sparse) -> Sparse:
+    """The bivector Ω with ⟨S Ω⟩2 = target.
+
+    The map K: Ω → ⟨P Ω⟩2 has K³ = P² K. If P is the pseudoscalar, even K² = P².
+    """
+    _, per_size = power_of_four(jnp.asarray(factor.non_null().largest()))
+    factor, target = factor * per_size, target * per_size
+    alpha, rest = factor.parts[SCALAR], factor.grade(4)
+    adjugate = target * alpha - rest.product(target, grades=(2,))
+    determinant = quadratic_form(factor, study_sign)
+    within = adjugate * (1 / nonzero(determinant))
+    if factor.signature.n <= 4:
+        return within
+    return (target - rest.product(within, grades=(2,))) * (1 / nonzero(alpha))

@@ -13,17 +13,17 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
-from .._algebra.null_basis import NullBasis
-from .._algebra.signature import SCALAR, Blade, Signature
-from .._algebra.tables import product_table, square_terms
-from .._numerics.derivatives import nonzero
-from .._numerics.double_word import DoubleWord, compensated_dot
-from .._numerics.scaling import eps_of, power_of_four, tiny_of
-from . import repeatable
-from .gram import Polar, exact_gram, mate_table, reach_of_rounding, with_symmetries_of
-from .null_basis import from_orthonormal, to_orthonormal
-from .sparse import Sparse, pairwise_sum, select
-from .status import Domain, flag
+from ..._algebra.null_basis import NullBasis
+from ..._algebra.signature import SCALAR, Blade, Signature
+from ..._algebra.tables import product_table, square_terms
+from ..._numerics.derivatives import nonzero
+from ..._numerics.double_word import DoubleWord, compensated_dot
+from ..._numerics.scaling import eps_of, power_of_four, tiny_of
+from .. import exact
+from ..gram import Polar, exact_gram, gram_table, reach_of_rounding, with_symmetries_of
+from ..null_basis import from_orthonormal, to_orthonormal
+from ..sparse import Sparse, pairwise_sum, select
+from ..status import Domain, flag
 
 Words = dict[Blade, DoubleWord]
 # A bound on the error of a coefficient of Y, in units of eps² times its terms.
@@ -40,9 +40,9 @@ def _rounded(like: Sparse, words: Words) -> Sparse:
     return like.like({blade: word.high for blade, word in words.items()})
 
 
-def _minus_turned(factor: DoubleWord, x: Sparse, turned: Words, unit: Array) -> Words:
-    """factor·X - unit·turned, for a power of two `unit`."""
-    words = {blade: word.scaled(-unit) for blade, word in turned.items()}
+def _minus_product(factor: DoubleWord, x: Sparse, image: Words, unit: Array) -> Words:
+    """factor·X - unit·image, for a power of two `unit`."""
+    words = {blade: word.scaled(-unit) for blade, word in image.items()}
     for blade, part in x.parts.items():
         term = compensated_dot([(1, factor, part)])
         words[blade] = term.plus(words[blade]) if blade in words else term
@@ -68,7 +68,7 @@ class _Adjugate(NamedTuple):
     unit: Array
     rest: Words
     # rest · X.
-    turned: Words
+    image: Words
     w: DoubleWord
     # Y/w, which is as long as X, and the same where X is of rank one to working precision.
     cofactor: Sparse
@@ -84,8 +84,8 @@ class _Adjugate(NamedTuple):
         rest, unit = {blade: word.scaled(per_unit) for blade, word in gram.items()}, unit * per_size
         products = dict(product_table(x.signature, "geometric", tuple(rest), tuple(x.parts)))
         table = with_symmetries_of(x, x.like(dict.fromkeys(products, size))).parts.keys()
-        turned = {b: compensated_dot([(w, rest[k], x.parts[j]) for w, k, j in products[b]]) for b in table}
-        words = _minus_turned(a, x, turned, unit)
+        image = {b: compensated_dot([(w, rest[k], x.parts[j]) for w, k, j in products[b]]) for b in table}
+        words = _minus_product(a, x, image, unit)
         y = _rounded(x, words)
 
         noise = _term_sizes(a.high, x, _rounded(x, rest) * unit) * (_NOISE * eps_of(size) ** 2)
@@ -100,7 +100,7 @@ class _Adjugate(NamedTuple):
         root = one.where(singular, square).over(one.where(singular, whole)).sqrt()
         cofactor = y * per_length * (1 / root.high)
         projected = _into_null_spaces(x, signal * power_of_four(jnp.asarray(signal.largest()))[1])
-        return cls(size, per_size, a, unit, rest, turned, root.scaled(length), cofactor, projected, singular)
+        return cls(size, per_size, a, unit, rest, image, root.scaled(length), cofactor, projected, singular)
 
     def is_rank_one(self, x: Sparse) -> Array:
         """Whether the singular values of X, whose product is w, are more than 2/eps apart."""
@@ -115,8 +115,8 @@ def _into_null_spaces(x: Sparse, y: Sparse) -> Sparse:
     if isinstance(x.signature, NullBasis):
         y = with_symmetries_of(x, from_orthonormal(_into_null_spaces(to_orthonormal(x), to_orthonormal(y))))
     else:
-        table = mate_table(x.signature, tuple(x.parts), x.signature.square)
-        left, right = (repeatable.evaluate(table, z, z) for z in (x, x.signed(x.signature.square)))
+        table = gram_table(x.signature, tuple(x.parts), x.signature.square)
+        left, right = (exact.evaluate(table, z, z) for z in (x, x.signed(x.signature.square)))
         left, right = ((-z.keep(bool) + z.scalar) for z in (left, right))
         y = with_symmetries_of(x, ~(right * ~y * left))
     return y * jnp.sqrt(x.sum_of_squares() / nonzero(jnp.asarray(y.sum_of_squares())))
@@ -150,7 +150,7 @@ def _of_full_rank(x: Sparse, found: _Adjugate) -> tuple[Sparse, Sparse, Array, A
     rest, nothing = found.rest, DoubleWord.of(jnp.zeros_like(unit))
     terms = [(k, rest[i], rest[j].scaled(abs(k))) for k, i, j in square_terms(signature, tuple(rest))]
     q = compensated_dot(terms) if terms else nothing
-    reach = reach_of_rounding(x, _rounded(x, found.turned)) * found.per_size
+    reach = reach_of_rounding(x, _rounded(x, found.image)) * found.per_size
     negated = (found.a.high < 0) & (-q.high * unit <= reach)
     sign = jnp.where(negated, -1, jnp.ones_like(unit))
     a = found.a.scaled(sign)
@@ -164,7 +164,7 @@ def _of_full_rank(x: Sparse, found: _Adjugate) -> tuple[Sparse, Sparse, Array, A
     root, root_of_size = jnp.sqrt(jnp.maximum(square, tiny_of(square))), jnp.sqrt(found.size)
     factor = (_rounded(x, found.rest) * unit + m.high) * (root_of_size / root)
 
-    rotor = _rounded(x, _minus_turned(m, x, found.turned, unit))
+    rotor = _rounded(x, _minus_product(m, x, found.image, unit))
     _, per_length = power_of_four(jnp.asarray(rotor.largest()))
     rotor = rotor * per_length
     norm = jnp.maximum(w.high * per_length * root * root_of_size, 4 * tiny_of(root))

@@ -3,6 +3,9 @@
 With G = X ~X = a + Q and w = √(a² - Q²), the closed form is R = (a + w - Q) X / (w √(2(a + w))). An error in
 w still leaves a function of G on the left of X, which does not change the polar factor. So the formula can be
 applied again to its own result, and each pass improves the condition by a factor of 1/eps.
+
+This serves Cl(3,2) and the algebras with null vectors, where no closed form is always stable. Near the group
+the formula cancels in no block, and one evaluation in working precision is kept.
 """
 
 from functools import cache, partial
@@ -13,13 +16,19 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from .._algebra.signature import SCALAR, Signature, grade_of
-from .._algebra.tables import product_table
-from .._numerics.double_word import DoubleWord
-from .._numerics.scaling import eps_of, power_of_four
-from .gram import SHARE_OF_REACH
-from .sparse import Sparse
-from .stacked import Blades, product, products_of, stack, unstack
+from ..._algebra.signature import SCALAR, Signature, grade_of
+from ..._algebra.tables import product_table
+from ..._numerics.double_word import DoubleWord
+from ..._numerics.scaling import eps_of, power_of_four
+from ..._xla.fusion import fused
+from ..balance import blocks
+from ..exp import quad_square
+from ..gram import SHARE_OF_REACH, Polar, exact_gram, with_symmetries_of
+from ..sparse import Sparse, select
+from ..stacked import Blades, each_element, product, products_of, stack, unstack
+from ..status import Domain, flag
+from ..study import only_where
+from .elimination import is_singular
 
 # Enough to cross the whole exponent range of float64, one mantissa at a time.
 _MOST_PASSES = 24
@@ -201,4 +210,46 @@ def refined_polar(x: Sparse, wanted: Array) -> tuple[Sparse, Sparse, Array, Arra
         unstack(x.signature, algebra.blades, last.rotor.high / lift),
         last.sign,
         last.no_root,
+    )
+
+
+# The choice between the closed form and the passes.
+
+# The closed form is kept while the quadvector of X ~X changes no block of X by more than this share.
+_NEAR_THE_GROUP = 1 / 8
+
+
+def _near_the_group(x: Sparse) -> tuple[Polar, Array]:
+    """The closed form, and whether X ~X is so near a scalar that it cancels in no block."""
+    rest = x.like({blade: word.high for blade, word in exact_gram(x).items()})
+    a, rest = rest.parts[SCALAR], rest.grade(4)
+    sizes, others = ({nulls: z.sum_of_squares() for nulls, z in blocks(y).items()} for y in (x, rest))
+    # Beside the negative axis, the least quadvector decides the root.
+    trusted = jnp.where(rest.non_null().largest() == 0, abs(a), a) > eps_of(a) ** 2
+    for nulls in {u | v for u in sizes for v in others if not u & v}:
+        terms = sum(sizes[u] * others[v] for u in sizes for v in others if u | v == nulls and not u & v)
+        trusted &= terms <= (_NEAR_THE_GROUP * a) ** 2 * sizes.get(nulls, 0)
+        # A block so small that its square is lost cannot be judged.
+        trusted &= (terms > 0) | (blocks(rest)[nulls].largest() == 0 if nulls in others else True)
+    sign = jnp.where(a < 0, -1, jnp.ones_like(a))
+    a, rest = jnp.where(trusted, abs(a), 1), only_where(trusted, rest) * sign
+    q = quad_square(rest)
+    w = a if q is None else jnp.sqrt(a * a - q)
+    alpha = jnp.sqrt((a + w) / 2)
+    rest = rest / (2 * alpha)
+    # In this order, a multiple of a basis blade gives exactly that blade.
+    rotor = (x - rest / alpha * x) / (alpha if q is None else w / alpha)
+    return Polar(rest + alpha, rotor, sign, flag(~trusted, Domain.FINE)), trusted
+
+
+def guarded_polar(x: Sparse, balanced: Sparse, is_versor: Array) -> Polar:
+    """The loop runs only if some element is neither a versor nor near one."""
+    plain, trusted = fused(_near_the_group, balanced)
+    factor, rotor, sign, no_root = each_element(refined_polar, x)(balanced, ~is_versor & ~trusted)
+    status = jnp.maximum(flag(fused(is_singular, x), Domain.SINGULAR), flag(no_root, Domain.NO_REAL_VALUE))
+    return Polar(
+        select(trusted, plain.factor, factor.keep(plain.factor.parts.__contains__)),
+        with_symmetries_of(x, select(trusted, plain.rotor, rotor.keep(plain.rotor.parts.__contains__))),
+        jnp.where(trusted, plain.sign, sign),
+        jnp.where(trusted, int(Domain.FINE), status),
     )

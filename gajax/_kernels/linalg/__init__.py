@@ -1,0 +1,1 @@
+"""The inverse and the polar decomposition."""
