@@ -184,7 +184,7 @@ def _in_five_dimensions(rotor: Rotor, near_cut: Array, bivector: Sparse) -> Plan
     # The commutators of that derivative cancel in a fast frame.
     fast, formula = _in_a_fast_frame(rotor, near_cut)
     plain = by_products(rotor, with_derivatives_of(plane, select(fast, formula.plane, plane)), status)
-    return PlaneProducts(plain.plane, *map(with_derivatives_of, closed, plain[1:4]), status)
+    return PlaneProducts._make((plain.plane, *map(with_derivatives_of, closed, plain[1:4]), status))
 
 
 def _in_the_null_basis(rotor: Rotor, near_cut: Array, bivector: Sparse) -> PlaneProducts:
@@ -210,8 +210,8 @@ def _in_the_null_basis(rotor: Rotor, near_cut: Array, bivector: Sparse) -> Plane
     block = wedge * (0.5 * power * reciprocal_of(jnp.where(better, found.length, 1)))
     old = product.keep(block.parts.__contains__)
     better &= (block - old).largest() <= AGREEMENT * eps_of(power) * terms[_BOTH] * power
-    product = product.like(product.parts | with_derivatives_of(select(better, block, old), old).parts)
-    plain = by_products(rotor, plane, status, product)
+    value = product.parts | select(better, block, old).parts | {SCALAR: -found.length * power}
+    plain = by_products(rotor, plane, status, with_derivatives_of(product.like(value), product))
     values = [with_derivatives_of(select(slow, a, b), a) for a, b in zip(plain[1:4], closed, strict=True)]
 
     fast, formula = _in_a_fast_frame(rotor, near_cut & ~slow, _SLOW_FRAME / 2)
@@ -220,4 +220,4 @@ def _in_the_null_basis(rotor: Rotor, near_cut: Array, bivector: Sparse) -> Plane
         with_derivatives_of(select(verified, a, b), select(fast, a, b))
         for a, b in zip(formula[:4], (plane, *values), strict=True)
     ]
-    return PlaneProducts(*map(dilation.undo, values), jnp.where(verified, 0, status))
+    return PlaneProducts._make((*map(dilation.undo, values), jnp.where(verified, 0, status)))

@@ -160,15 +160,15 @@ def _in_the_null_basis(bivector: Sparse, known: RotorInvariants | None) -> tuple
     bivector, power, reciprocal = near_one(dilation(bivector))
     if known is not None:
         square = jnp.minimum(reciprocal, 1 / eps_of(power)) ** 2
-        wedge = dilation(known.half_wedge) * square
+        quad = dilation(known.half_wedge) * square
         known = RotorInvariants(
-            known.scalar * reciprocal, known.square * square, wedge, known.square_noise * square
+            known.scalar * reciprocal, known.square * square, quad, known.square_noise * square
         )
     found, size = split_formula(bivector), bivector.squared_length()
     parts, status = ordered(bivector, found)
     wedge = jnp.sqrt((bivector ^ bivector).squared_length())
     # The square of the gap is what is left of (B∧B)² in double words, and is divided by twice.
-    lost = found.gap * found.gap < NOISE * eps_of(size) * wedge * size
+    lost = found.gap * found.gap < NOISE * eps_of(power) * wedge * size
     lost &= (parts[0].largest() > 0) & (parts[1].largest() > 0)
     if known is not None:
         lost |= size > known.scalar**2
