@@ -79,7 +79,7 @@ class Library:
     def audit(self, task: Task, **options: Any) -> Report:
         form = "matrix" if task.form == "matrix" else self.order
         # None of them hangs or crashes, so no call needs to be made twice.
-        options = {"dtypes": self.dtypes, "jit": self.uses_jax, "timeout": None} | options
+        options = {"dtypes": self.dtypes, "jit": self.uses_jax, "timeout": None, **options}
         return audit(self.function(task), task.op, form=form, twist=self.twist, label=self.name, **options)
 
 

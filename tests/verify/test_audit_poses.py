@@ -290,7 +290,7 @@ def test_a_wrong_call_names_the_arrays():
         ("so3-log", {"algebra": "3"}, "takes no algebra"),
         ("log", {"algebra": "3", "form": "wxyz"}, "takes no form"),
         (None, {}, "say what the function computes"),
-        ("so3-log", {"regions": "large"}, "unknown region"),
+        ("so3-log", {"regions": "large"}, "none of these regions"),
         ("so3-log", {"timeout": -1}, "timeout must be"),
         ("so3-log", {"inputs": np.ones((5, 4))}, r"shape \(5, 4\), and not \(n, 3, 3\)"),
         ("so3-log", {"inputs": [np.eye(3), -np.eye(3)]}, "row 1 of the inputs is not a rotation matrix"),

@@ -39,6 +39,7 @@ from . import conventions, custom, poses
 from .blades import Convention, InBlades, as_text
 from .driver import Audit, Problem, real_array
 from .function import TIMEOUT, UserFunction
+from .regions import AXES
 
 # For each region of an audit on plain arrays.
 _SAMPLES = 32
@@ -324,7 +325,10 @@ def _settings(request: _Request, problem: Problem, rows: np.ndarray | None) -> d
     settings |= {"unsupported": [dtype for dtype in asked if dtype not in dtypes]} if dtypes != asked else {}
     if rows is None:
         wanted = "all" if request.regions is None else request.regions
-        return settings | {"regions": chosen("region", wanted, list(problem.axes))}
+        named = chosen("region", wanted, list(AXES if isinstance(problem, poses.Motion) else custom.AXES))
+        if not (present := [region for region in named if region in problem.axes]):
+            raise UsageError(f"none of these regions exists here; choose from {', '.join(problem.axes)}")
+        return settings | {"regions": present}
     _refuse("an audit of your own inputs", regions=request.regions)
     if "float32" in dtypes and abs(rows).max() > np.finfo("float32").max:
         raise UsageError("the inputs are beyond the range of float32; ask for float64 only")

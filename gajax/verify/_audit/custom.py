@@ -23,7 +23,7 @@ MOST_NUMBERS = 256
 _SCREEN_BITS, _AGREED_BITS, _MOST_BITS = 256, 80, 2**15
 # A step that is this much larger on one side of an input than on the other is a jump.
 _JUMP = 1024
-_AXES = {
+AXES = {
     "generic": "size",
     "tiny": "size",
     "graded": "size",
@@ -86,7 +86,7 @@ class Custom:
             )
         self.space, self.dimensions = f"R^{size}", 2 * size + 2
         self.axes = {
-            name: axis for name, axis in _AXES.items() if size > 1 or name not in ("graded", "near-ties")
+            name: axis for name, axis in AXES.items() if size > 1 or name not in ("graded", "near-ties")
         }
         self.signature = Arrays((shape,), (0,), flattens=True)
         self.last_failure = ""
