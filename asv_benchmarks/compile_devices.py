@@ -111,7 +111,7 @@ def _figures(device: Any, given: Work, batch: int) -> list[str]:
     compiled = compiled_for(device, *given)
     seconds, text, sizes = time.process_time() - start, compiled.as_text(), compiled.memory_analysis()
     outside_kernels = re.sub(r"(?ms)^%?(fused|wrapped)_\S* \(.*?^}", "", text)
-    kernels = len(re.findall(r" (fusion|custom-call)\(", outside_kernels))
+    kernels = len(re.findall(r"(?m)^.*( fusion\(| custom-call\(|estimated_cycles)", outside_kernels))
     scratch = sizes.temp_size_in_bytes / (sizes.argument_size_in_bytes + sizes.output_size_in_bytes)
     cycles = sum(map(int, re.findall(r'"estimated_cycles":"(\d+)"', outside_kernels)))
     return [str(kernels), f"{scratch:.2f}", f"{cycles / batch:.2f}" if cycles else "", f"{seconds:.1f}"]
@@ -123,6 +123,7 @@ def main() -> int:
     parser.add_argument("rows", nargs="*", help='only these, as in "PGA exp" pga3d.to_matrix')
     parser.add_argument("--dtype", choices=["float32", "float64"], default="float32")
     parser.add_argument("--batch", type=int, default=2**20, help="elements in a batch (%(default)s)")
+    parser.add_argument("--no-jaxlie", action="store_true", help="leave it out; for a TPU it compiles slowly")
     options = parser.parse_intermixed_args()
     if options.batch < 1:
         parser.error("--batch must be at least 1")
@@ -132,7 +133,8 @@ def main() -> int:
     rows = dict(_rows(options.batch, options.dtype))
     if unknown := [name for name in options.rows if name not in rows]:
         parser.error(f"there is no row {unknown[0]!r}; the rows are: {', '.join(rows)}")
-    device, peer = absent_device(options.device), _of_jaxlie(options.batch, options.dtype)
+    device = absent_device(options.device)
+    peer = {} if options.no_jaxlie else _of_jaxlie(options.batch, options.dtype)
 
     print(f"Compiled, not run: {device.device_kind}, {options.dtype}, {options.batch:,} elements.")
     print(f"JAX {jax.__version__}. The figures of jaxlie are in parentheses.\n")

@@ -25,6 +25,7 @@ WIDEST = 8
 _LONG_BATCH = 16
 # Along a shorter axis, the elements that fill no vector take most of the time.
 _LONG_AXIS = 32
+_TPU_LANES = 128
 
 
 def broadcast_together(arrays: Sequence[Array]) -> Sequence[Array]:
@@ -60,9 +61,9 @@ def _stack(*parts: Array) -> Array:
     return lax.concatenate([part[..., None] for part in parts], parts[0].ndim)
 
 
-def is_long(batch: Sequence[Any]) -> bool:
+def is_long(batch: Sequence[Any], least: int = _LONG_BATCH) -> bool:
     size = math.prod(batch)
-    return jax.export.is_symbolic_dim(size) or size >= _LONG_BATCH
+    return jax.export.is_symbolic_dim(size) or size >= least
 
 
 def stack_by_select(*parts: Array) -> Array:
@@ -82,6 +83,48 @@ def stack_by_select(*parts: Array) -> Array:
 
 def _unstack(packed: Array) -> list[Array]:
     return [lax.index_in_dim(packed, i, packed.ndim - 1, keepdims=False) for i in range(packed.shape[-1])]
+
+
+def _unstack_on_tpu(context: Any, packed: Any) -> Any:
+    """A TPU lays the blades along the 8 sublanes of a register, where arithmetic on one would use an eighth.
+
+    So they are copied apart first: by a transposition of whole tiles if the batch allows, or one by one.
+    """
+
+    def unstack(packed: Array) -> list[Array]:
+        *batch, count = packed.shape
+        if not is_long(batch, _TPU_LANES):
+            return _unstack(packed)
+        if (
+            len(batch) == 1
+            and isinstance(batch[0], int)
+            and batch[0] % _TPU_LANES == 0
+            and _is_alone(context)
+        ):
+            tiles = lax.optimization_barrier(packed.T.reshape(count, -1, _TPU_LANES))
+            return [part.reshape(batch) for part in tiles]
+        return lax.optimization_barrier(_unstack(packed))
+
+    _refuse_float64(context)
+    return lower_fun(unstack, multiple_results=True)(context, packed)
+
+
+def _stack_on_tpu(context: Any, *parts: Any) -> Any:
+    _refuse_float64(context)
+    return lower_fun(_stack, multiple_results=False)(context, *parts)
+
+
+def _refuse_float64(context: Any) -> None:
+    """XLA imitates it there with pairs of float32, whose range and bits are not what the kernels rely on."""
+    if context.avals_in[0].dtype == jnp.float64:
+        raise ValueError(
+            "gajax cannot compute in float64 on a TPU, which has no such arithmetic: "
+            "pass float32 arrays, or run this part on the CPU"
+        )
+
+
+def _is_alone(context: Any) -> bool:
+    return getattr(context.module_context.axis_context, "num_devices", None) == 1
 
 
 def _stored(x: Array) -> Array:
@@ -109,10 +152,9 @@ def in_one_row(function: Callable[..., Sequence[Array]], blade_axes: int = 0) ->
     def lower(context: Any, *operands: Any, **params: Any) -> Any:
         shape = context.avals_in[0].shape
         batch = shape[: len(shape) - blade_axes]
-        alone = getattr(context.module_context.axis_context, "num_devices", None) == 1
         axes = [size for size in batch if size != 1]
         short = is_long(batch) and isinstance(axes[-1], int) and axes[-1] < _LONG_AXIS
-        chosen = partial(merged, batch=batch) if alone and short else function
+        chosen = partial(merged, batch=batch) if short and _is_alone(context) else function
         return lower_fun(chosen, multiple_results=True)(context, *operands, **params)
 
     return lower
@@ -203,6 +245,7 @@ with internals.or_plain():
     deflinear2(_pack_p, _pack_transposed)
     internals.define_batching(_pack_p, lambda parts, axes: (pack(batch_first(parts, axes)), 0))
     register_lowering(_pack_p, lower_fun(_stack, multiple_results=False))
+    register_lowering(_pack_p, _stack_on_tpu, platform="tpu")
     register_lowering(_pack_p, in_one_row(lambda *parts: [stack_by_select(*parts)]), platform="cpu")
 
     _unpack_p.def_impl(_unstack)
@@ -211,6 +254,7 @@ with internals.or_plain():
     internals.define_batching(_unpack_p, _unpack_batched)
     register_lowering(_unpack_p, lower_fun(_unstack, multiple_results=True))
     register_lowering(_unpack_p, in_one_row(unstack_stored, blade_axes=1), platform="cpu")
+    register_lowering(_unpack_p, _unstack_on_tpu, platform="tpu")
 
     _materialize_p.def_impl(_unchanged)
     _materialize_p.def_abstract_eval(_unchanged)
