@@ -12,6 +12,7 @@ import optax
 from matplotlib.figure import Figure
 
 import gajax as ga
+from gajax import manifold
 from gajax.geometry import pga3d
 
 STEPS = 600
@@ -31,22 +32,22 @@ def made_up_pairs() -> np.ndarray:
 
 @jax.jit
 def descend(source: jax.Array, target: jax.Array) -> tuple[ga.Multivector, jax.Array]:
-    """The parameter is a bivector, so that every step gives a motor. It starts at 0, the identity."""
+    """optax sees only bivectors: it turns tangent gradients into steps, and `plus` takes those."""
     points, optimizer = pga3d.point(source), optax.adam(optax.cosine_decay_schedule(0.05, STEPS))
 
-    def loss(B: ga.Multivector) -> jax.Array:
-        miss = pga3d.point_coords(ga.exp(B) >> points) - target
+    def loss(M: ga.Multivector) -> jax.Array:
+        miss = pga3d.point_coords(M >> points) - target
         return jnp.mean(jnp.log1p(jnp.sum(miss**2, axis=-1) / INLIER_SCALE**2))
 
     def step(carry: tuple, _: None) -> tuple[tuple, jax.Array]:
-        B, state = carry
-        value, gradient = jax.value_and_grad(loss)(B)
+        M, state = carry
+        value, gradient = manifold.value_and_grad(loss)(M)
         updates, state = optimizer.update(gradient, state)
-        return (optax.apply_updates(B, updates), state), value
+        return (manifold.plus(M, updates), state), value
 
-    start = pga3d.algebra.bivector(jnp.zeros(6, source.dtype))
-    (B, _), losses = jax.lax.scan(step, (start, optimizer.init(start)), length=STEPS)
-    return ga.exp(B), losses
+    state = optimizer.init(pga3d.algebra.bivector(jnp.zeros(6, source.dtype)))
+    (M, _), losses = jax.lax.scan(step, (pga3d.algebra.identity(dtype=source.dtype), state), length=STEPS)
+    return M, losses
 
 
 def fit(pairs: np.ndarray) -> tuple[np.ndarray, jax.Array]:

@@ -1,11 +1,11 @@
 """Each example on the data it makes, through a file where it reads one."""
 
-import jax
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.spatial.transform import Rotation
 
-from examples import fit_motor, pose_graph, resample_trajectory, rigid_body
+from examples import fit_motor, inverse_kinematics, pose_graph, resample_trajectory, rigid_body
 from gajax.geometry import pga3d
 
 
@@ -17,10 +17,11 @@ def options(tmp_path):
     assert picture.read_bytes().startswith(b"\x89PNG")
 
 
-def test_the_resampled_trajectory_lies_on_the_helix(options, tmp_path):
-    np.savetxt(options[0], resample_trajectory.made_up_poses(), header="a comment")
+def test_a_resampled_helix_in_map_coordinates_keeps_its_millimetres(options, tmp_path):
+    shift = np.array([0, 5e5, 5e6, 0, 0, 0, 0, 0])
+    np.savetxt(options[0], resample_trajectory.made_up_poses() + shift, header="a comment")
     resample_trajectory.main([*options, "--max-gap", "1", "--output", str(tmp_path / "output.txt")])
-    rows = np.loadtxt(tmp_path / "output.txt")
+    rows = np.loadtxt(tmp_path / "output.txt") - shift
     t = rows[:, 0] - 1.3e9
     assert_allclose(np.diff(t), 1 / 30, atol=2e-6)
     assert_allclose(rows[:, 1:4], np.column_stack([np.cos(t), np.sin(t), t / 10]), atol=1e-3)
@@ -35,16 +36,31 @@ def test_the_fit_finds_the_motor_among_outliers(options):
 
 def test_the_pose_graph_ends_at_the_cost_that_its_noise_explains(options):
     graph = pose_graph.made_up_graph()
-    vertices, edges = (np.hstack(pga3d.to_quaternion(M, scalar_first=False)[::-1]) for M in graph[::2])
+    vertices, edges = (np.hstack(pga3d.to_quaternion(M, scalar_first=False)[::-1]) for M in graph[1::2])
     with open(options[0], "w") as file:
         for i, pose in enumerate(vertices):
             print("VERTEX_SE3:QUAT", i + 7, *pose, file=file)
-        for ends, pose, information in zip(graph.ends, edges, graph.information, strict=True):
+        for ends, pose, information in zip(graph.edges, edges, graph.information, strict=True):
             print("EDGE_SE3:QUAT", *(ends + 7), *pose, *information[np.triu_indices(6)], file=file)
     costs = pose_graph.main(options)
     freedoms = 6 * (len(edges) - len(vertices) + 1)
     assert costs[0] > 50 * freedoms
     assert costs[-1] == pytest.approx(freedoms, abs=4 * np.sqrt(2 * freedoms))
+
+
+def test_the_arm_reaches_its_target_as_rotation_matrices_confirm(options):
+    arm = inverse_kinematics
+    angles, distances = arm.main(options[1:])
+    angles = angles[distances < arm.TOLERANCE]
+    assert len(angles) > 950
+    position, turn = np.array([0, 0, arm.HAND]), Rotation.identity()
+    for point, direction, angle in zip(arm.POINTS[::-1], arm.DIRECTIONS[::-1], angles.T[::-1], strict=True):
+        joint = Rotation.from_rotvec(angle[:, None] * direction)
+        position, turn = point + joint.apply(position - point), joint * turn
+    assert abs(position - [0.5, 0.2, 0.4]).max() < 2 * arm.TOLERANCE
+    assert (turn * Rotation.from_rotvec([0, -2.5, 0])).magnitude().max() < 2 * arm.TOLERANCE
+    with pytest.raises(SystemExit, match="2"):
+        arm.main(["--position", "nan", "0", "0"])
 
 
 def test_normalize_stops_the_drift_and_the_center_of_mass_goes_straight(options):
@@ -68,21 +84,15 @@ def test_a_bad_file_gets_a_message(example, content, tmp_path, capsys):
     assert "error:" in capsys.readouterr().err
 
 
-def test_a_trajectory_in_map_coordinates_keeps_its_millimetres():
-    poses, shift = resample_trajectory.made_up_poses(), np.array([0, 5e5, 5e6, 0, 0, 0, 0, 0])
-    with jax.enable_x64(False):
-        near, far = (resample_trajectory.resample(rows, 30, 1) for rows in (poses, poses + shift))
-    assert_allclose(far - shift, near, rtol=0, atol=1e-5)
-
-
 @pytest.mark.parametrize(
     ("example", "content", "complaint"),
     [
         (fit_motor, "1 2 3 4 5 6\n", "three or more"),
-        (resample_trajectory, "0 0 0 0 0 0 0 1\n1 0 0 0 0 0 0 0\n", "quaternion is zero"),
+        (resample_trajectory, "0 0 0 0 0 0 0 1\n1 0 0 0 0 0 0 0\n", "line 2"),
         (resample_trajectory, "0 0 0 0 0 0 0 1\n1e9 0 0 0 0 0 0 1\n", "lower --rate"),
-        (pose_graph, f"{2 * 'VERTEX_SE3:QUAT 0 0 0 0 0 0 0 1|'}EDGE_SE3:QUAT 0 0{28 * ' 1'}", "same number"),
-        (pose_graph, f"VERTEX_SE3:QUAT 0 nan 0 0 0 0 0 1|EDGE_SE3:QUAT 0 0{28 * ' 1'}", "finite"),
+        (pose_graph, 2 * "VERTEX_SE3:QUAT 0 0 0 0 0 0 0 1|", "used twice"),
+        (pose_graph, "VERTEX_SE3:QUAT 0 nan 0 0 0 0 0 1|", "finite"),
+        (pose_graph, "VERTEX_SE3:QUAT 0 0 0 0 0 0 0 1", "nothing to optimize"),
     ],
 )
 def test_well_formed_rows_without_a_meaning_get_a_message(example, content, complaint, tmp_path, capsys):
