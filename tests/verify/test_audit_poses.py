@@ -311,7 +311,8 @@ def test_every_row_of_the_users_data_is_screened(tmp_path):
     assert (report.passed, report.cells[0].worst["origin"]) == (False, "row 777")
     assert "1,000 of the 1,000 rows" in report.table()
     np.savetxt(tmp_path / "tum.txt", np.column_stack([np.arange(9), np.eye(9, 3), quaternions[:9]]), "%.4f")
-    assert audit(np.matmul, "se3-compose", inputs=tmp_path / "tum.txt").passed
+    (cell,) = audit(np.matmul, "se3-compose", inputs=tmp_path / "tum.txt").cells
+    assert (cell.passed, cell.drift < 1e-15) == (True, True)
     assert audit(from_rotvec, "so3-exp", "xyzw", inputs=tmp_path / "tum.txt").passed
     assert audit(compose, "so3-compose", "xyzw", inputs=(quaternions[:3], quaternions[3:6])).passed
 

@@ -133,6 +133,7 @@ def test_memory_holds_a_few_rounds_however_many_there_are():
     def cases():
         return sum(type(thing) is Case for thing in gc.get_objects())
 
+    gc.collect()
     calls, before, alive = [], cases(), []
 
     def counting(z):

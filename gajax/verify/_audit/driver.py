@@ -28,7 +28,7 @@ from .lie import mp
 _MOST_NUMBERS = 2**24
 # The reference takes this many inputs at a time, and the screen at most this many.
 _ROUND, _CHUNK = 256, 4096
-# The worst input is kept for each region and each of this many ranges of its distance.
+# The worst input is kept for each region and each of this many ranges of its distance, or of a user's rows.
 _BINS = 16
 # The search does not ask whether a score below this is the worst, which saves most of its allowances.
 _HARMLESS = 1.0
@@ -275,10 +275,10 @@ class Audit:
                 )
 
     def _screen(self, region: str, sources: np.ndarray, worst: dict[int, _Find]) -> None:
-        rows, distances = self._rows(region, sources)
+        rows, _ = self._rows(region, sources)
         _, got = called(self.problem, self.user, rows)
         with np.errstate(all="ignore"):
-            place = sources[:, 0] if self.inputs is None else np.log2(distances) / (4 * _BINS) + 0.5
+            place = sources[:, 0] if self.inputs is None else sources / len(self.inputs)
             # A NaN must not hide the finite errors beside it.
             slots = np.clip(place * _BINS, 0, _BINS - 1).astype(int) + _BINS * ~np.isfinite(got).all(axis=1)
             to_beat = np.array(

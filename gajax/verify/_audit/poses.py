@@ -370,7 +370,9 @@ class Motion:
             if self.is_pose and translations is None:
                 raise UsageError(f"{self.operation} needs poses, and the inputs hold only rotations")
             shifts = translations.T if self.is_pose and translations is not None else ()
-            return self._from_elements([*quaternions.T, *shifts])
+            # In wider floats, so that the rows are rounded only once.
+            element = np.array([*quaternions.T, *shifts], np.longdouble)
+            return self._from_elements([*lie.unit(list(element[:4])), *element[4:]]).astype(np.float64)
         arrays = [real_array(x) for x in (inputs if isinstance(inputs, tuple) else [inputs])]
         kinds = self.arguments if len(arrays) > 1 else [first]
         if [x.shape for x in arrays] != [(len(arrays[0]), *kind.shape) for kind in kinds]:
