@@ -196,12 +196,18 @@ def _with_domain(value: Any) -> Operation:
 
 _JACOBIANS = [record for value in _VALUES if value.name in _DERIVATIVES for record in _both_modes(value)]
 _DOMAINS = [_with_domain(value) for value in _VALUES if value.name in _WITH_DOMAIN]
-OPERATIONS = {record.name: record for record in (*_VALUES, *_JACOBIANS, *_DOMAINS, *geometry.RECORDS)}
+_GEOMETRY_SCREENS = {
+    **dict.fromkeys(("matrix", "matrix-odd", "manifold-adjoint"), _APPLY.screen),
+    "manifold-exp-jacobian": screens.exp_jacobian,
+    "manifold-log-jacobian": screens.log_jacobian,
+}
+_GEOMETRY = [replace(x, screen=_GEOMETRY_SCREENS.get(x.name, x.screen)) for x in geometry.RECORDS]
+OPERATIONS = {record.name: record for record in (*_VALUES, *_JACOBIANS, *_DOMAINS, *_GEOMETRY)}
 
 
 def in_sweep(operation: Operation, algebra: ref.Algebra) -> bool:
     """Whether `--all` runs it. In all 55 signatures, these would take hours to compile."""
-    is_slow = operation.sampler or operation.mode == "domain"
+    is_slow = operation.sampler or operation.mode == "domain" or operation.name.startswith("manifold-")
     return not is_slow or algebra in NAMED_ALGEBRAS
 
 

@@ -519,6 +519,37 @@ def rotor_derivative(function: Callable[[Batch, Wide], Batch], trial: Trial) -> 
     return trial.verdict([np.where(rotors.known, rank, 0)], _rotor_excuse)
 
 
+def _step_of_exp(bivector: Batch, change: Batch) -> Batch:
+    """The step from exp B that a change of B makes."""
+    slope = _slope(functions.exp_bivector, bivector, change)
+    return (~functions.exp_bivector(bivector)).product(slope, grades=(2,))
+
+
+def exp_jacobian(trial: Trial) -> np.ndarray:
+    x = _widened(trial.arguments[0])
+    direction = _direction(trial, x, 1.0)
+    got, terms = _along(trial, direction)
+    rank = trial.rank(lambda b, d, y: (y, _step_of_exp(b, d)), [x, direction, got], (0,), terms)
+
+    def excuse(failed: Trial) -> np.ndarray:
+        rotor = functions.exp_bivector(failed.arguments[0])
+        return failed.unless_it_overflows(rotor * rotor.length())
+
+    return trial.verdict([rank], excuse)
+
+
+def log_jacobian(trial: Trial) -> np.ndarray:
+    """The Jacobian of exp must undo it. Where the shortest logarithm is not known, it must only be finite."""
+    rotors = trial.rotors
+    assert rotors is not None
+    x = _widened(rotors.bivector)
+    direction = _direction(trial, x, 1.0)
+    values = [x, _along(trial, direction)[0].on(x.blades), direction]
+    rank = trial.rank(lambda b, y, d: (_step_of_exp(b, y), d), values, (0, 1))
+    known = rotors.known & (rotors.unit.scalar.high > 4 * trial.eps)
+    return trial.verdict([np.where(known, rank, 0)], _rotor_excuse)
+
+
 def with_domain(screen: Screen, trial: Trial) -> np.ndarray:
     """The last output is the code. It must say that there is an answer exactly where that is finite."""
     value = Trial(trial.dtype, trial.arguments, trial.got[:-1], trial.rotors, trial.generator)
