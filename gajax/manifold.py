@@ -43,7 +43,7 @@ def _is_rotor(x: object) -> bool:
 
 
 def _map_pairs(function: Callable[[Any, Any], Any], first: Any, second: Any, name: str) -> Any:
-    structures = [jax.tree.structure(tree, is_leaf=_is_multivector) for tree in (first, second)]
+    structures: list[Any] = [jax.tree.structure(tree, is_leaf=_is_multivector) for tree in (first, second)]
     if structures[0] != structures[1]:
         raise ValueError(
             f"{name} needs two pytrees of one structure, but got {structures[0]} and {structures[1]}"

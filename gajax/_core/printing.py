@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -28,13 +29,12 @@ def text(names: Sequence[str], coeffs: np.ndarray, spec: str = "") -> str:
     def term(name: str, c: np.floating) -> str:
         return _number(c, spec) + ("" if name == "e" else f" {name}")
 
-    def element(index: np.integer) -> str:
+    def element(index: Any) -> str:
         return _sum(names, coeffs[np.unravel_index(index, shape)], term)
 
     shape = coeffs.shape[:-1]
     indices = np.arange(np.prod(shape, dtype=int)).reshape(shape)
-    lines = np.array2string(indices, max_line_width=1, separator=",", formatter={"int": element})  # type: ignore[typeddict-item]
-    return lines if shape else element(indices[()])
+    return np.array2string(indices, max_line_width=1, separator=",", formatter={"int": element})
 
 
 def latex(names: Sequence[str], coeffs: np.ndarray) -> str | None:
