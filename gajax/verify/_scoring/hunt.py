@@ -25,6 +25,8 @@ from .screens import Trial
 ROUND = 250_000
 # Inputs are made in groups that share a normal form, and screened in chunks of so many groups.
 _GROUP, _CHUNK = 64, 64
+# Making a group costs as much as screening 40 inputs. So a round that has this many groups makes them larger.
+_ENOUGH_GROUPS = 1000
 # The share of each region in the search is 1, or this.
 _WEIGHTS = {"dense-sweep": 4, "lattice": 2, "near-lattice": 2}
 # A new choice of stored blades has to be compiled, so each serves this many sparse inputs.
@@ -94,7 +96,8 @@ class Search(NamedTuple):
         while (active := [hunt for hunt in hunts if not hunt.done]) and drawn.total() < 2 * self.inputs + 64:
             size = min(min(hunt.group_size() for hunt in active), max(1, self.inputs // (4 * len(turns))))
             lacking = self.inputs - min(hunt.screened.total() for hunt in active)
-            groups = [group(next(order), size) for _ in range(min(_CHUNK, math.ceil(1.05 * lacking / size)))]
+            wanted = min(1.05 * lacking, min(size, 2 * _GROUP) * _CHUNK)
+            groups = [group(next(order), size) for _ in range(math.ceil(wanted / size))]
             inputs = Inputs(self.algebra, self.dtype, groups)
             for hunt in active:
                 hunt.screen(inputs)
@@ -122,7 +125,7 @@ class _Hunt:
     def group_size(self) -> int:
         """Under a time limit the groups start small, and stay so for a slow function."""
         if math.isinf(self.search.seconds):
-            return _GROUP
+            return max(_GROUP, self.search.inputs // _ENOUGH_GROUPS)
         affordable = self.last_speed * self.search.seconds / (8 * _CHUNK) if self.calls > 1 else _GROUP
         return max(1, int(min(_GROUP, 8**self.calls, affordable)))
 
@@ -190,7 +193,7 @@ class _Hunt:
                 climbers += [group] if finite and taken[region] <= 2 else []
             if self.out_of_time or not climbers:
                 return
-            size = min(self.group_size(), max(1, search.inputs // _CHUNK))
+            size = min(self.group_size(), _GROUP, max(1, search.inputs // _CHUNK))
             groups = [mutated(group, size, eps, self.generator) for group in climbers[:_CLIMBERS]]
             self.screen(Inputs(search.algebra, search.dtype, groups))
 
