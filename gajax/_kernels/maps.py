@@ -9,6 +9,7 @@ from jax import Array, lax
 from .._algebra.signature import SCALAR
 from .._numerics.scaling import eps_of, power_of_four
 from . import gram, rotor, study
+from .exact import exact_square
 from .exp import exp_bivector
 from .exp_general import exp_general
 from .linalg.inverse import inverse as general_inverse
@@ -137,24 +138,45 @@ def whole_power(x: Sparse, exponent: int) -> Sparse:
     return _like_a_power(natural_power(x, exponent) if exponent else one, x)
 
 
+def _inverse_square(x: Sparse, reciprocal: Sparse) -> Sparse:
+    """The square of the inverse cancels for a nearly nilpotent x. There the exact square is inverted."""
+    plain = reciprocal * reciprocal
+    if len(x.non_null().parts) < 2 or not plain.parts:
+        return plain
+    x, reciprocal = lax.stop_gradient((x, reciprocal))
+    size, per_size = power_of_four(jnp.asarray(x.size()))
+    words = [exact_square(x * per_size, grade) for grade in range(x.signature.n + 1)]
+    square = x.like({blade: word.high for grade in words for blade, word in grade.items()})
+    other, status = in_any_basis(general_inverse)(square)
+    # The errors of the two ways are about eps times the squares of these.
+    better = 2 * jnp.sqrt(square.size()) * other.size() < reciprocal.size() * size
+    better &= (status == int(Domain.FINE)) & jnp.isfinite(other.largest())
+    return with_derivatives_of(select(better, other * per_size * per_size, plain), plain)
+
+
 def negative_power(x: Sparse, exponent: int) -> Checked:
     reciprocal, status = in_any_basis(general_inverse)(x)
-    result = _like_a_power(natural_power(reciprocal, -exponent), x)
+    result = reciprocal
+    if exponent < -1:
+        result = natural_power(_inverse_square(x, reciprocal), -exponent // 2)
+        result = result * reciprocal if exponent & 1 else result
+    result = _like_a_power(result, x)
     # The power of a null x may store nothing, and the NaN needs a place.
     return result if result.parts else zero_filled(reciprocal, tuple(x.parts)), status
 
 
+def _with_inverse(blade: Sparse) -> tuple[Sparse, Sparse, Array]:
+    """A multiple of the blade, its inverse and the status. A multiple of a basis blade becomes that blade."""
+    blade = blade * power_of_four(jnp.asarray(blade.largest()))[1]
+    alone = sum((part != 0).astype(jnp.int32) for part in blade.parts.values()) == 1
+    size = jnp.where(alone, lax.stop_gradient(jnp.asarray(blade.largest())), 1)
+    blade = with_derivatives_of(select(alone, blade.map(jnp.sign), blade), blade / size)
+    return blade, *in_any_basis(general_inverse)(blade)
+
+
 def project(x: Sparse, blade: Sparse) -> Checked:
     """(x | blade) / blade, grade by grade."""
-    # Scaled so, a multiple of a basis blade is that blade exactly, and projecting onto it does not round.
-    largest = lax.stop_gradient(jnp.asarray(blade.largest()))
-    blade = blade * power_of_four(largest)[1]
-    alone = sum((part != 0).astype(jnp.int32) for part in blade.parts.values()) == 1
-    scaled = lax.stop_gradient(jnp.asarray(blade.largest()))
-    blade = with_derivatives_of(
-        select(alone, blade.map(jnp.sign), blade), blade / jnp.where(alone, scaled, 1)
-    )
-    reciprocal, status = in_any_basis(general_inverse)(blade)
+    blade, reciprocal, status = _with_inverse(blade)
     total = x.grade(0)
     for grade in grades_of(x.keep(bool)):
         total += x.grade(grade).product(blade, "inner").product(reciprocal, grades=(grade,))
@@ -162,8 +184,15 @@ def project(x: Sparse, blade: Sparse) -> Checked:
 
 
 def reject(x: Sparse, blade: Sparse) -> Checked:
-    projection, status = project(x, blade)
-    return x - projection, status
+    """The other grades of x·blade, over the blade. Subtracting the projection would leave its noise."""
+    blade, reciprocal, status = _with_inverse(blade)
+    total = x.like({})
+    for grade in grades_of(x.keep(bool)):
+        rest = x.like({})
+        for other in grades_of(blade):
+            rest += x.grade(grade).product(blade.grade(other), grades=tuple(range(abs(grade - other) + 2, 6)))
+        total += rest.product(reciprocal, grades=(grade,))
+    return with_grades(total if total.parts else x.map(jnp.zeros_like), grades_of(x)), status
 
 
 def norm(x: Sparse) -> Array | float:

@@ -94,3 +94,34 @@ def test_a_singular_element_leaves_its_neighbours_gradient_alone():
 )
 def test_second_derivative(build, point):
     assert_second_derivative(lambda c: ga.inverse(build(c)).coeffs, point)
+
+
+@pytest.mark.quick
+@pytest.mark.parametrize("dtype", ["float32", "float64"])
+def test_projecting_onto_a_multiple_of_a_basis_blade_does_not_round(dtype):
+    algebra = ga.Algebra(3)
+    x = element(algebra, dtype, e=0.1, e1=0.7, e2=1 / 3, e3=1e-9)
+    plane = algebra.bivector(element(algebra, dtype, e12=0.3))
+    assert ga.project(x, plane).coeffs.tolist() == (x.coeffs * np.array([1, 1, 1, 0], dtype)).tolist()
+    assert ga.reject(x, plane).coeffs.tolist() == (x.coeffs * np.array([0, 0, 0, 1], dtype)).tolist()
+
+
+@pytest.mark.quick
+def test_a_negative_power_of_a_null_element_is_nan():
+    power = element(ga.Algebra(3, 0, 1), e0=2.0) ** -2
+    assert power.coeffs.size
+    assert np.isnan(power.coeffs).all()
+
+
+def test_a_point_rejects_only_ideal_parts():
+    algebra = ga.Algebra(3, 0, 1)
+    x = element(algebra, "float32", e1=0.45, e3=0.95, e12=-1.17, e13=-1.4, e123=-0.89)
+    rest = ga.reject(x, element(algebra, "float32", e012=0.97, e013=-1.35, e123=-1.33))
+    assert not any(getattr(rest, name) for name in ("e1", "e2", "e3", "e12", "e13", "e23", "e123"))
+    assert rest.e0
+
+
+def test_the_inverse_square_of_a_nearly_nilpotent_element_does_not_cancel():
+    x = element(ga.Algebra(3), "float32", e1=1.5708562, e12=1.5708307)
+    square = float(x.e1) ** 2 - float(x.e12) ** 2
+    assert float((x**-2).e) == pytest.approx(1 / square, rel=1e-6)

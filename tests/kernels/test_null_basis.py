@@ -4,7 +4,6 @@ import math
 
 import jax
 import numpy as np
-import pytest
 
 import gajax as ga
 from gajax.geometry import cga3d
@@ -64,20 +63,3 @@ def test_the_parts_of_a_screw_have_no_origin_part():
         rotation, translation = (np.asarray(part.coeffs) for part in ga.split(B))
     np.testing.assert_allclose(rotation, [0, 0, 0, 0, 1e-25, 0, 150, 0, 0, 0], rtol=1e-6)
     np.testing.assert_allclose(translation, [0, 0, 0, 0, 0, 0, 0, 0, 0, -40], rtol=1e-6)
-
-
-@pytest.mark.quick
-@pytest.mark.parametrize("dtype", ["float32", "float64"])
-def test_projecting_onto_a_multiple_of_a_basis_blade_does_not_round(dtype):
-    algebra = ga.Algebra(3)
-    x = element(algebra, dtype, e=0.1, e1=0.7, e2=1 / 3, e3=1e-9)
-    plane = algebra.bivector(element(algebra, dtype, e12=0.3))
-    assert ga.project(x, plane).coeffs.tolist() == (x.coeffs * np.array([1, 1, 1, 0], dtype)).tolist()
-    assert ga.reject(x, plane).coeffs.tolist() == (x.coeffs * np.array([0, 0, 0, 1], dtype)).tolist()
-
-
-@pytest.mark.quick
-def test_a_negative_power_of_a_null_element_is_nan():
-    power = element(ga.Algebra(3, 0, 1), e0=2.0) ** -2
-    assert power.coeffs.size
-    assert np.isnan(power.coeffs).all()

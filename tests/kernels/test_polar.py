@@ -112,3 +112,8 @@ def test_the_norm_has_no_needless_overflow_and_a_finite_gradient_at_zero():
     gradient = jax.grad(lambda c: ga.norm(STA.vector(c)).sum())(vectors)
     np.testing.assert_allclose(gradient, [[0.6, 0.8, 0, 0], [-0.75, 0, 0, 1.25], [0, 0, 0, 0]], rtol=1e-6)
     assert ga.domain(ga.unit, STA.vector(vectors)).tolist() == [FINE, FINE, SINGULAR]
+
+
+def test_a_tiny_scalar_beside_null_blades_keeps_the_quadvector_of_its_rotor():
+    x = element(ga.Algebra(1, 0, 4), "float32", e=3e-12, e13=-4.8, e14=-0.4, e15=0.4, e25=-6e4, e34=-0.1)
+    assert float(ga.normalize(x).e2345) == pytest.approx(6e3 / 9e-24, rel=1e-6)

@@ -7,7 +7,8 @@ The formula R = S⁻¹X cancels by the square of X's condition number, so the st
 2. With one null vector and no boosts, R is built as a translator times a rotation, and is a motor by design.
 3. If G has one more blade, it is a complex number, or X falls into two halves (`one_blade.py`).
 4. In Cl(5) and Cl(4,1), one pass in double words suffices (`quaternionic.py`).
-5. Elsewhere the formula is repeated in double words until it has converged (`polar_refined.py`).
+5. If all but the scalar is nilpotent, R is the exponential of a bivector that X itself holds.
+6. Elsewhere the formula is repeated in double words until it has converged (`polar_refined.py`).
 
 The derivative is a formula of its own, since those steps are not smooth where R is.
 """
@@ -57,6 +58,23 @@ def _by_translator(x: Sparse) -> Polar:
     )
 
 
+def _by_nilpotent(x: Sparse) -> Polar:
+    """Where every blade but the scalar α holds a null vector.
+
+    The quadvector of S then cannot reach grade 2 of S R, so R = ±(1 + B + B∧B/2) with B = ⟨X⟩2/α.
+    """
+    scalar = x.parts[SCALAR]
+    singular, sign = scalar == 0, jnp.where(scalar < 0, -1, jnp.ones_like(scalar))
+    bivector = only_where(~singular, x.grade(2)) / nonzero(scalar)
+    quad = x.like({blade: word.high * 0.5 for blade, word in exact.exact_square(bivector, 4).items()})
+    rest = target = only_where(~singular, x.grade(4)) - quad * scalar
+    for _ in range(null_count(x) - 1):
+        rest = target - rest.product(bivector, grades=(4,))
+    one = jnp.ones_like(scalar)
+    factor, rotor = rest * sign + nonzero(abs(scalar)), (quad + bivector + one) * sign
+    return Polar(factor, rotor, one, flag(singular, Domain.SINGULAR))
+
+
 def _with_consistent_grades(result: Polar) -> Polar:
     """R ~R = ±1 says that 2⟨R⟩0⟨R⟩4 = B∧B. Near ±1 and ±I one of the two is left over from a cancellation."""
     core = result.rotor.non_null()
@@ -92,6 +110,8 @@ def _decompose(x: Sparse, balanced: Sparse, is_versor: Array) -> Polar:
 
 @jax.custom_jvp
 def _polar(x: Sparse) -> Polar:
+    if null_count(x) > 1 and tuple(x.non_null().parts) == (SCALAR,) and not x.grade(1, 3, 5).parts:
+        return _by_nilpotent(x)
     balanced, scale = balance(x)
     versor_sign = boosted_versor_sign(balanced, scale)
     is_versor = jnp.zeros_like(scale.size, bool) if versor_sign is None else versor_sign > 0

@@ -74,6 +74,8 @@ def scale_of(x: Sparse, unit: Array) -> Scale:
     one = unit * unit
     distance = abs(measured - one)
     maybe_unit = distance <= _ACCUMULATED_ROUNDING * noise
+    # A half that is exactly 0 beside a huge one may have been flushed or rounded away.
+    null &= distance > _UNIT_DEADBAND * eps * lax.stop_gradient(whole)
     # An R ~R that is -1 to several digits is no accident of drift.
     minus_one = ~maybe_unit & (abs(measured + one) <= _UNIT_DEADBAND * noise)
     drifted = (measured < -_ROUNDING * noise) & (distance <= _DRIFT * size) & ~minus_one

@@ -21,7 +21,7 @@ from ..null_basis import CONFORMAL, Dilation, in_basis_of, orthonormal
 from ..sparse import Sparse, select, with_derivatives_of
 from ..status import Domain, flag
 from .direction import NOISE, euclidean, near_one
-from .split_formula import Formula, Square, purified, split_formula
+from .split_formula import Formula, Square, split_formula
 from .structure import has_double_boosts, is_hyperbolic_five_space
 from .tridiagonal import RotorInvariants, Tridiagonal
 
@@ -177,13 +177,23 @@ def _in_the_null_basis(bivector: Sparse, known: RotorInvariants | None) -> tuple
     first, second = (
         dilation.undo(_simple(select(lost, *both))) * power for both in zip(mixed, parts, strict=True)
     )
-    return (first, second), jnp.where(lost, mixed_status, status)
+    # Where blocks were mixed, the parts of a small one need not add up. The larger takes the difference.
+    whole, parts_of = dilation.undo(bivector) * power, (dict(first.parts), dict(second.parts))
+    for blade, part in whole.parts.items():
+        a, b = first.parts[blade], second.parts[blade]
+        parts_of[0][blade] = jnp.where(abs(a) > abs(b), part - b, a)
+        parts_of[1][blade] = jnp.where(abs(a) > abs(b), b, part - a)
+    return (whole.like(parts_of[0]), whole.like(parts_of[1])), jnp.where(lost, mixed_status, status)
 
 
 def _simple(part: Sparse) -> Sparse:
     """A block of a part can be so small that the noise of the other part shows in it."""
-    square = jnp.asarray(part.dot(part))
-    return purified(part, jnp.where(NOISE * abs(square) > part.squared_length(), square, 0))
+    square, terms = jnp.asarray(part.dot(part)), term_sizes(part, part, "outer")
+    excess = part.like({})
+    for key, block in blocks(part ^ part).items():
+        excess += block * (block.largest() > NOISE / 2 * eps_of(square) * terms[key])
+    usable = NOISE * abs(square) > part.squared_length()
+    return part - excess.product(part, grades=(2,)) * jnp.where(usable, 0.5 / nonzero(square), 0)
 
 
 def _smooth_offset(bivector: Sparse, sign: int) -> Sparse:

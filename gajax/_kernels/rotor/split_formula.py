@@ -113,13 +113,13 @@ def split_formula(
     smaller = nothing if quads_are_null(signature) else _quotient(q.scaled(0.25), larger)
     main, rest = (rounded(combination(square, 0.5)) / gap.high for square in (larger, smaller))
     if signature.null_vectors and signature.is_definite:
-        main, rest = purified(main, larger.high), purified(rest, smaller.high)
+        main, rest = _purified(main, larger.high), _purified(rest, smaller.high)
     if signature == CONFORMAL:
         main, rest = _purified_rotation(main, larger.high), _purified_rotation(rest, smaller.high)
     return Formula(main, -rest, larger.high, smaller.high, distance.high, rounded(difference))
 
 
-def purified(part: Sparse, square: Array) -> Sparse:
+def _purified(part: Sparse, square: Array) -> Sparse:
     """A part's share of a translation can be so small that the noise of the other share shows in it."""
     return part - (part ^ part).product(part, grades=(2,)) * jnp.where(square == 0, 0, 0.5 / nonzero(square))
 
@@ -127,7 +127,7 @@ def purified(part: Sparse, square: Array) -> Sparse:
 def _purified_rotation(part: Sparse, square: Array) -> Sparse:
     """Beside a nearly null part, a small rotation can hold more of it than rounding explains."""
     impure = (part ^ part).largest() > 2 * NOISE * eps_of(square) * part.largest() ** 2
-    return purified(part, jnp.where(impure & (square < 0), square, 0))
+    return _purified(part, jnp.where(impure & (square < 0), square, 0))
 
 
 def _quotient(x: DoubleWord, y: DoubleWord) -> DoubleWord:
