@@ -7,12 +7,13 @@ signature. The derivative of the mean is that of the equation, and not that of t
 The loop is written in multivectors, which is why it is not among the kernels.
 """
 
+from collections.abc import Sequence
 from functools import partial
 
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
-from numpy.lib.array_utils import normalize_axis_index
+from numpy.lib.array_utils import normalize_axis_tuple
 
 from .._core import checks
 from .._core.engine import call_reduction, in_working_dtype
@@ -31,7 +32,8 @@ _BOOST_NOISE = 0.002
 
 
 def _imbalance(M: Multivector, R: Multivector, weights: Array) -> Array:
-    return (weights * log(~M * R, shortest=True)).sum(0).coeffs
+    """Here and below, the leading axes of R are those that are averaged."""
+    return (weights * log(~M * R, shortest=True)).coeffs.sum(tuple(range(R.ndim - M.ndim)))
 
 
 def _linearized(M: Multivector, R: Multivector, weights: Array) -> tuple[Array, Array]:
@@ -55,77 +57,89 @@ def _metric_part(R: Multivector) -> Array:
     return R.coeffs * non_null[(None,) * R.ndim]
 
 
-def _most_central(R: Multivector, weights: Array) -> Multivector:
+def _most_central(R: Multivector, weights: Array, axes: tuple[int, ...]) -> Multivector:
     """The rotor that the others line up with best, whatever their signs."""
     c = _metric_part(R)
     c = c * power_of_four(abs(c).max(axis=-1, keepdims=True))[1]
     c = c / jnp.linalg.norm(c, axis=-1, keepdims=True)
     outer = c[..., :, None] * c[..., None, :]
-    scatter = jnp.sum(weights[..., None, None] * outer, axis=0, keepdims=True)
-    best = jnp.argmax(jnp.sum(scatter * outer, axis=(-2, -1)), axis=0)
-    return R.algebra.even(jnp.take_along_axis(R.coeffs, best[None, ..., None], axis=0)[0])
+    scatter = jnp.sum(weights[..., None, None] * outer, axis=axes, keepdims=True)
+    merit = jnp.sum(scatter * outer, axis=(-2, -1))
+    # By a mask and a sum, since indexing cannot cross a sharded axis. Of equals, the first is taken.
+    best = ~(merit < merit.max(axes, keepdims=True))
+    for axis in axes:
+        index = lax.broadcasted_iota(jnp.int32, best.shape, axis)
+        best &= index == jnp.where(best, index, best.shape[axis]).min(axes, keepdims=True)
+    return R.algebra.even(jnp.where(best[..., None], R.coeffs, 0).sum(axes))
 
 
-@jax.custom_jvp
-def _solve(R: Multivector, weights: Array) -> tuple[Multivector, Array]:
+@partial(jax.custom_jvp, nondiff_argnums=(0,))
+def _solve(axes: tuple[int, ...], R: Multivector, weights: Array) -> tuple[Multivector, Array]:
     """The mean, and the size of the last step."""
     tolerance = _LAST_STEP * eps_of(weights) ** 0.5
 
-    def step(state: tuple[int, Multivector, Array]) -> tuple[int, Multivector, Array]:
+    def step(state: tuple[Array, Multivector, Array]) -> tuple[Array, Multivector, Array]:
         count, M, size = state
         imbalance, jacobian = _linearized(M, R, weights)
         v, moving = _correction(M, jacobian, imbalance), size > tolerance
         return count + 1, where(moving, M * exp(v), M), jnp.where(moving, abs(v.coeffs).max(axis=-1), size)
 
-    start = normalize(_most_central(R, weights))
+    start = normalize(_most_central(R, weights, axes))
+    # The count is an array like the rest, since vmap cannot batch a literal along an explicit mesh axis.
     _, M, size = lax.while_loop(
-        lambda state: (state[0] < _MAX_STEPS) & jnp.any(state[2] > tolerance),
+        lambda state: jnp.any((state[0] < _MAX_STEPS) & (state[2] > tolerance)),
         step,
-        (0, start, jnp.ones_like(start.e)),
+        (jnp.zeros_like(start.e, jnp.int32), start, jnp.ones_like(start.e)),
     )
     return M, size
 
 
 @_solve.defjvp
-def _solve_jvp(primals: tuple[Multivector, Array], tangents: tuple[Multivector, Array]) -> tuple:
+def _solve_jvp(
+    axes: tuple[int, ...], primals: tuple[Multivector, Array], tangents: tuple[Multivector, Array]
+) -> tuple:
     """The imbalance stays 0."""
-    M, size = _solve(*primals)
+    M, size = _solve(axes, *primals)
     _, change = jax.jvp(partial(_imbalance, M), primals, tangents)
     v = _correction(M, _linearized(M, *primals)[1], change)
     return (M, size), (M.algebra.even(M * v), jnp.zeros_like(size))
 
 
-@partial(in_working_dtype, static_argnames="axis")
-def _mean(R: Multivector, weights: Array, axis: int) -> tuple[Multivector, Array]:
-    coeffs = jnp.moveaxis(R.coeffs, axis, 0)
-    weights = jnp.moveaxis(weights, axis, 0) if weights.ndim > 1 else weights[(..., *[None] * (R.ndim - 1))]
-    weights = jnp.broadcast_to(weights, coeffs.shape[:-1])
-    finite = jnp.all(jnp.isfinite(coeffs).all(axis=-1) & jnp.isfinite(weights), axis=0)
-    valid = finite & (weights.min(axis=0) >= 0) & (weights.max(axis=0) > 0)
-    weights = jnp.where(valid[None], weights * power_of_four(weights.max(axis=0, keepdims=True))[1], 1)
+@partial(in_working_dtype, static_argnames="averaged")
+def _mean(R: Multivector, weights: Array, averaged: tuple[int, ...]) -> tuple[Multivector, Array]:
+    axes = tuple(range(len(averaged)))
+    coeffs = jnp.moveaxis(R.coeffs, averaged, axes)
+    weights = jnp.moveaxis(weights, averaged, axes) + jnp.zeros_like(coeffs[..., 0])
+    finite = jnp.all(jnp.isfinite(coeffs).all(axis=-1) & jnp.isfinite(weights), axes)
+    valid = finite & (weights.min(axes) >= 0) & (weights.max(axes) > 0)
+    weights = weights * power_of_four(weights.max(axes, keepdims=True))[1]
+    weights = jnp.where(jnp.expand_dims(valid, axes), weights, 1)
     R = where(valid, R.algebra.even(coeffs), R.algebra.identity())
-    M, size = _solve(R, weights / weights.sum(axis=0, keepdims=True))
+    M, size = _solve(axes, R, weights / weights.sum(axes, keepdims=True))
     # The rounding of large translations and boosts keeps the steps from getting any smaller.
-    converged = size <= eps_of(size) ** 0.5 * (abs(R.coeffs).max(axis=-1) / norm(R)).max(axis=0)
+    converged = size <= eps_of(size) ** 0.5 * (abs(R.coeffs).max(axis=-1) / norm(R)).max(axes)
     converged &= (abs(_metric_part(R)).max(axis=-1) * (eps_of(size) / _BOOST_NOISE) ** 0.5 <= norm(R)).all(
-        axis=0
+        axes
     )
     return M, jnp.maximum(flag(~(valid & converged), Domain.NO_REAL_VALUE), flag(~finite, Domain.NOT_FINITE))
 
 
-def mean(R: Multivector, weights: Real | None = None, axis: int = 0) -> Multivector:
-    """The rotor M with Σ weights · log(~M · R, shortest=True) = 0 along a batch axis.
+def _weights(weights: Real | None, R: Multivector, axes: tuple[int, ...]) -> Array:
+    """With as many axes as the batch, ready to broadcast against it."""
+    if weights is None:
+        return jnp.ones((1,) * R.ndim, R.dtype)
+    given, lengths = floats(weights), tuple(R.shape[axis] for axis in axes)
+    if given.ndim == R.ndim and all(n in (1, length) for n, length in zip(given.shape, R.shape, strict=True)):
+        return given
+    if given.shape != lengths:
+        raise ValueError(f"weights must have shape {lengths} or {R.shape}, but got {given.shape}")
+    return jnp.moveaxis(given[(..., *[None] * (R.ndim - len(axes)))], tuple(range(len(axes))), axes)
 
-    It moves with the rotors, ignores their signs, and for two of them is `slerp`. It is unique for rotations
-    within 90° of one point; otherwise it is the one found from the most central rotor. `weights` are not
-    negative, and have the length of the axis or the shape of the batch. A boost by γ costs γ eps, and the
-    mean is NaN if that leaves less than two digits.
-    """
+
+def mean(R: Multivector, weights: Real | None = None, axis: int | Sequence[int] | None = 0) -> Multivector:
+    """."""
     R = checks.rotor(R, "mean")
-    axis = normalize_axis_index(axis, R.ndim)
-    if not R.shape[axis] or R.algebra.n < 2:
+    axes = tuple(range(R.ndim)) if axis is None else normalize_axis_tuple(axis, R.ndim)  # type: ignore[arg-type]
+    if not all(R.shape[i] for i in axes) or R.algebra.n < 2:
         raise ValueError("mean needs at least one rotor, of an algebra with two or more dimensions")
-    weights = jnp.ones(R.shape[axis], R.dtype) if weights is None else floats(weights)
-    if weights.shape not in ((R.shape[axis],), R.shape):
-        raise ValueError(f"weights must have shape {(R.shape[axis],)} or {R.shape}, but got {weights.shape}")
-    return call_reduction(_mean, R.algebra.even(R), weights, axis=axis)
+    return call_reduction(_mean, R.algebra.even(R), _weights(weights, R, axes), averaged=axes)

@@ -15,7 +15,7 @@ from .._core.inputs import Real
 from .._core.multivector import Multivector
 from .._core.ops import concatenate, exp, log, normalize, stack
 from .._kernels.geometry.interpolation import spline_exponent, spline_terms
-from ._times import Times
+from ._times import Times, gathered, rows
 
 
 @jax.tree_util.register_pytree_node_class
@@ -68,6 +68,16 @@ class Spline:
         return spline
 
 
+jax.export.register_pytree_node_serialization(
+    Spline,
+    serialized_name="gajax.Spline",
+    serialize_auxdata=lambda _: b"",
+    deserialize_auxdata=lambda _: None,
+)
+# doctest looks only at what a module says that it defines, and Spline names `gajax` for its pickles.
+__test__ = {"Spline": Spline}
+
+
 def _per_key(values: Array, like: Multivector) -> Array:
     """Values on the leading batch axes of `like`, ready to broadcast against it."""
     return values.reshape(values.shape + (1,) * (like.ndim - values.ndim))
@@ -77,7 +87,7 @@ def _per_key(values: Array, like: Multivector) -> Array:
 def _fit(times: Times, keys: Multivector) -> tuple[Multivector, tuple[Multivector, ...]]:
     """The keys, each with the sign that is nearer to the one before; and the terms of each segment."""
     algebra, gaps = keys.algebra, times.gaps.astype(keys.dtype)
-    keys = normalize(keys)
+    keys = normalize(jax.tree.map(gathered, keys))
     relative = ~keys[:-1] * keys[1:]
     signs = jnp.where(relative.e < 0, -1, 1).astype(keys.dtype)
     keys = concatenate([keys[:1], keys[1:] * jnp.cumprod(signs, axis=0)])
@@ -93,8 +103,10 @@ def _derivative(function: Callable[[Array], Multivector], at: Array) -> tuple[Mu
 @partial(jax.jit, static_argnames="order")
 def _evaluate(spline: Spline, high: Array, low: Array, order: int) -> Multivector:
     segment, fraction = spline._times.locate(high, low)
-    step, start, end, correction = (part[segment] for part in spline._polynomials)
-    fraction, gap = (_per_key(x.astype(step.dtype), step) for x in (fraction, spline._times.gaps[segment]))
+    key, (step, start, end, correction), gap = jax.tree.map(
+        lambda table: rows(table, segment), (spline._keys, spline._polynomials, spline._times.gaps)
+    )
+    fraction, gap = (_per_key(x.astype(step.dtype), step) for x in (fraction, gap))
 
     def motion(tau: Array) -> Multivector:
         return exp(spline_exponent(step, start, end, correction, tau))
@@ -104,5 +116,5 @@ def _evaluate(spline: Spline, high: Array, low: Array, order: int) -> Multivecto
         return (~R * change).grade(2) / gap
 
     if order == 0:
-        return spline._keys[segment] * motion(fraction)
+        return key * motion(fraction)
     return velocity(fraction) if order == 1 else _derivative(velocity, fraction)[1] / gap

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import json
+import operator
 from dataclasses import dataclass, field
 
 import jax
@@ -9,6 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 from jax.core import Tracer
+from jax.sharding import PartitionSpec
 
 from .._core.inputs import Real, floats, real
 
@@ -31,6 +34,25 @@ def _two_words(times: np.ndarray, origin: float, dtype: np.dtype) -> tuple[Array
     high = elapsed.astype(dtype)
     with np.errstate(invalid="ignore"):
         return jnp.asarray(high), jnp.asarray((elapsed - high).astype(high.dtype))
+
+
+def gathered(x: Array) -> Array:
+    """Whole along its first axis on each device of an explicit mesh, since each key affects all segments."""
+    sharding = jax.typeof(x).sharding
+    if not any(sharding.spec[:1]):
+        return x
+    return jax.sharding.reshard(x, sharding.update(spec=PartitionSpec(None, *sharding.spec[1:])))
+
+
+def rows(table: Array, index: Array | int) -> Array:
+    """`table[index]`. On an explicit mesh, JAX must be told that the result is sharded as the index is."""
+    of_index, of_table = jax.typeof(index).sharding, jax.typeof(table).sharding
+    if not of_index.mesh.explicit_axes:
+        return table[index]
+    # One mesh axis cannot divide both the times and the curves.
+    rest = [None if any(of_index.spec) else axis for axis in of_table.spec[1:]]
+    sharding = of_index.update(spec=PartitionSpec(*of_index.spec, *rest))
+    return jax.sharding.auto_axes(operator.getitem, out_sharding=sharding)(table, index)
 
 
 def _check_increasing(times: np.ndarray) -> None:
@@ -65,7 +87,7 @@ class Times:
             raise ValueError(f"times must be a sequence of two or more numbers, but got shape {given.shape}")
         dtype = key_dtype if given.dtype == np.float32 else jax.dtypes.canonicalize_dtype(float)
         if known is None:
-            high = jnp.asarray(given, dtype)
+            high = gathered(jnp.asarray(given, dtype))
             return Times(high, jnp.zeros_like(high), 0)
         _check_increasing(known)
         first, last = known[0].item(), known[-1].item()
@@ -101,7 +123,7 @@ class Times:
         """The segment of each time, and the fraction of it that has passed. By bisection, on both words."""
 
         def since(key: Array | int) -> Array:
-            return (high - self.high[key]) + (low - self.low[key])
+            return (high - rows(self.high, key)) + (low - rows(self.low, key))
 
         last = len(self.high) - 2
 
@@ -110,4 +132,12 @@ class Times:
             return jnp.where(since(candidate) >= 0, candidate, segment)
 
         segment = lax.fori_loop(1, last.bit_length() + 1, bisect, jnp.zeros_like(since(0), jnp.int32))
-        return segment, since(segment) / self.gaps[segment]
+        return segment, since(segment) / rows(self.gaps, segment)
+
+
+jax.export.register_pytree_node_serialization(
+    Times,
+    serialized_name="gajax.Spline.Times",
+    serialize_auxdata=lambda origin: json.dumps(origin).encode(),
+    deserialize_auxdata=lambda text: tuple(json.loads(text)),
+)

@@ -17,7 +17,6 @@ from .._core.multivector import Multivector
 from .._core.ops import polarity
 from .._kernels import null_basis
 from .._kernels.geometry import conformal
-from .._kernels.maps import EVEN
 from . import vga3d
 
 __all__ = [
@@ -39,6 +38,7 @@ __all__ = [
     "point_pair",
     "point_pair_coords",
     "radius",
+    "radius_squared",
     "rotor",
     "sphere",
     "to_orthonormal",
@@ -152,6 +152,11 @@ def radius(x: Multivector) -> Array:
     return call_fallible(conformal.radius, _round(x, "radius"))
 
 
+def radius_squared(x: Multivector) -> Array:
+    """."""
+    return call_fallible(conformal.radius_squared, _round(x, "radius_squared"))
+
+
 def normal(circle: Multivector) -> Array:
     """The unit normal of a circle."""
     return call_fallible(conformal.normal, _checked(circle, (3,), "a circle", "normal"))
@@ -179,12 +184,12 @@ def translator(t: Real) -> Multivector:
 
 def rotor(rotation: Multivector) -> Multivector:
     """A `vga3d` rotor, about the origin."""
-    return call(conformal.rotor, checks.element(rotation, vga3d.algebra, EVEN, "a rotor", "cga3d.rotor"))
+    return call(conformal.rotor, vga3d._rotor(rotation, "cga3d.rotor"))
 
 
 def motor(rotation: Multivector, translation: Real) -> Multivector:
     """A `vga3d` rotor about the origin, followed by a translation."""
-    R = checks.element(rotation, vga3d.algebra, EVEN, "a rotor", "cga3d.motor")
+    R = vga3d._rotor(rotation, "cga3d.motor")
     return call(conformal.motor, R, columns(translation, 3, "a translation"))
 
 

@@ -46,6 +46,15 @@ def _checked(x: Multivector, grades: tuple[int, ...], what: str, function: str) 
     return checks.element(x, algebra, grades, what, f"pga2d.{function}")
 
 
+def _motor(M: Multivector, function: str) -> Multivector:
+    if not isinstance(M, Multivector):
+        raise TypeError(
+            f"pga2d.{function} needs a motor, but got {type(M).__name__}: convert it with pga2d.from_matrix, "
+            "pga2d.motor or pga2d.from_twist"
+        )
+    return _checked(M, EVEN, "a motor", function)
+
+
 def point(xy: Real) -> Multivector:
     """dual(e0 + x e1 + y e2)."""
     return call(projective.point, columns(xy, 2, "a point"))
@@ -88,12 +97,12 @@ def motor(angle: Real, translation: Real) -> Multivector:
 
 def rotation(M: Multivector) -> Array:
     """The angle of a motor, in [-π, π]."""
-    return call_fallible(projective.planar_rotation, _checked(M, EVEN, "a motor", "rotation"))
+    return call_fallible(projective.planar_rotation, _motor(M, "rotation"))
 
 
 def translation(M: Multivector) -> Array:
     """Where a motor takes the origin."""
-    return call_fallible(projective.translation, _checked(M, EVEN, "a motor", "translation"))
+    return call_fallible(projective.translation, _motor(M, "translation"))
 
 
 def from_matrix(matrix: Real) -> Multivector:
@@ -104,7 +113,7 @@ def from_matrix(matrix: Real) -> Multivector:
 
 def to_matrix(M: Multivector) -> Array:
     """The homogeneous matrix of `unit(M)`."""
-    return call_fallible(projective.to_matrix, _checked(M, EVEN, "a motor", "to_matrix"))
+    return call_fallible(projective.to_matrix, _motor(M, "to_matrix"))
 
 
 def bivector_from_twist(twist: Real) -> Multivector:
@@ -124,4 +133,4 @@ def from_twist(twist: Real) -> Multivector:
 
 def to_twist(M: Multivector) -> Array:
     """The logarithm of SE(2), with |ω| ≤ π."""
-    return call_fallible(projective.planar_to_twist, _checked(M, EVEN, "a motor", "to_twist"))
+    return call_fallible(projective.planar_to_twist, _motor(M, "to_twist"))

@@ -4,6 +4,9 @@ A plane is a vector, a line a bivector and a point a trivector. A motor acts on 
 `M2 * M1` is M1 followed by M2.
 """
 
+from functools import partial
+from typing import Any
+
 from jax import Array
 
 from .._core import checks
@@ -33,6 +36,7 @@ __all__ = [
     "direction_coords",
     "distance",
     "fit_motor",
+    "fit_similarity",
     "from_dual_quaternion",
     "from_matrix",
     "from_quaternion",
@@ -64,6 +68,15 @@ algebra = Algebra(3, 0, 1)
 
 def _checked(x: Multivector, grades: tuple[int, ...], what: str, function: str) -> Multivector:
     return checks.element(x, algebra, grades, what, f"pga3d.{function}")
+
+
+def _motor(M: Multivector, function: str) -> Multivector:
+    if not isinstance(M, Multivector):
+        raise TypeError(
+            f"pga3d.{function} needs a motor, but got {type(M).__name__}: convert it with pga3d.from_matrix, "
+            "pga3d.from_quaternion or pga3d.from_twist"
+        )
+    return _checked(M, EVEN, "a motor", function)
 
 
 def point(xyz: Real) -> Multivector:
@@ -113,18 +126,18 @@ def translator(t: Real) -> Multivector:
 
 def motor(rotation: Multivector, translation: Real) -> Multivector:
     """A `vga3d` rotor about the origin, followed by a translation."""
-    R = checks.element(rotation, vga3d.algebra, EVEN, "a rotor", "pga3d.motor")
+    R = vga3d._rotor(rotation, "pga3d.motor")
     return call(projective.from_rotor, R, columns(translation, 3, "a translation"))
 
 
 def rotation(M: Multivector) -> Multivector:
     """The `vga3d` rotor of a motor."""
-    return call(projective.rotation, _checked(M, EVEN, "a motor", "rotation"))
+    return call(projective.rotation, _motor(M, "rotation"))
 
 
 def translation(M: Multivector) -> Array:
     """Where a motor takes the origin."""
-    return call_fallible(projective.translation, _checked(M, EVEN, "a motor", "translation"))
+    return call_fallible(projective.translation, _motor(M, "translation"))
 
 
 def from_matrix(matrix: Real) -> Multivector:
@@ -137,7 +150,7 @@ def from_matrix(matrix: Real) -> Multivector:
 
 def to_matrix(M: Multivector) -> Array:
     """The homogeneous matrix of `unit(M)`."""
-    return call_fallible(projective.to_matrix, _checked(M, EVEN, "a motor", "to_matrix"))
+    return call_fallible(projective.to_matrix, _motor(M, "to_matrix"))
 
 
 def from_quaternion(q: Real, translation: Real, *, scalar_first: bool) -> Multivector:
@@ -146,10 +159,12 @@ def from_quaternion(q: Real, translation: Real, *, scalar_first: bool) -> Multiv
     return call_fallible(projective.from_quaternion, *operands, scalar_first=bool(scalar_first))
 
 
-def to_quaternion(M: Multivector, *, scalar_first: bool) -> tuple[Array, Array]:
+def to_quaternion(M: Multivector, *, scalar_first: bool, canonical: bool = False) -> tuple[Array, Array]:
     """The quaternion and the translation."""
-    M = _checked(M, EVEN, "a motor", "to_quaternion")
-    return call_fallible(projective.to_quaternion, M, scalar_first=bool(scalar_first))
+    M = _motor(M, "to_quaternion")
+    return call_fallible(
+        projective.to_quaternion, M, scalar_first=bool(scalar_first), canonical=bool(canonical)
+    )
 
 
 def from_dual_quaternion(q: Real, *, scalar_first: bool) -> Multivector:
@@ -161,7 +176,7 @@ def from_dual_quaternion(q: Real, *, scalar_first: bool) -> Multivector:
 
 def to_dual_quaternion(M: Multivector, *, scalar_first: bool) -> Array:
     """The inverse of `from_dual_quaternion`."""
-    M = _checked(M, EVEN, "a motor", "to_dual_quaternion")
+    M = _motor(M, "to_dual_quaternion")
     return call(projective.to_dual_quaternion, M, scalar_first=bool(scalar_first))
 
 
@@ -182,7 +197,7 @@ def from_twist(twist: Real) -> Multivector:
 
 def to_twist(M: Multivector) -> Array:
     """The logarithm of SE(3), with |ω| ≤ π."""
-    return call_fallible(projective.to_twist, _checked(M, EVEN, "a motor", "to_twist"))
+    return call_fallible(projective.to_twist, _motor(M, "to_twist"))
 
 
 def from_screw(point: Real, direction: Real, angle: Real, distance: Real) -> Multivector:
@@ -196,18 +211,30 @@ def to_screw(M: Multivector) -> tuple[Array, Array, Array, Array]:
 
     The axis of a translation goes through the origin, and that of the identity is the z axis.
     """
-    return call_fallible(projective.to_screw, _checked(M, EVEN, "a motor", "to_screw"))
+    return call_fallible(projective.to_screw, _motor(M, "to_screw"))
 
 
-@in_working_dtype
-def _best_motor(*correspondences: Array) -> tuple[Multivector, Array]:
-    M, status = fit.best_motor(*correspondences)
-    return algebra.even(pack(list(M.parts.values()))), status
+@partial(in_working_dtype, static_argnames="scales")
+def _best_motor(*correspondences: Array, scales: bool) -> tuple[tuple[Multivector, Array], Array]:
+    M, scale, status = fit.best_motor(*correspondences, scales=scales)
+    return (algebra.even(pack(list(M.parts.values()))), scale), status
+
+
+def _fit(source: Any, target: Any, weights: Real | None, scales: bool) -> tuple[Multivector, Array]:
+    source, target = (point_coords(x) if isinstance(x, Multivector) else x for x in (source, target))
+    return call_reduction(_best_motor, *vga3d._correspondences(source, target, weights), scales=scales)
 
 
 def fit_motor(
     source: Real | Multivector, target: Real | Multivector, weights: Real | None = None
 ) -> Multivector:
-    """The motor that minimizes Σ weights · |M >> source - target|², for coordinates of shape (..., N, 3)."""
-    source, target = (point_coords(x) if isinstance(x, Multivector) else x for x in (source, target))
-    return call_reduction(_best_motor, *vga3d._correspondences(source, target, weights))
+    """."""
+    return _fit(source, target, weights, scales=False)[0]
+
+
+def fit_similarity(
+    source: Real | Multivector, target: Real | Multivector, weights: Real | None = None
+) -> tuple[Multivector, Array]:
+    """."""
+    M, scale = _fit(source, target, weights, scales=True)
+    return M, scale[..., 0]

@@ -58,7 +58,7 @@ def boost_from_velocity(v: Real) -> Multivector:
 
 def rotor(rotation: Multivector) -> Multivector:
     """The same rotation of x, y and z as a `vga3d` rotor."""
-    return call(lorentz.spatial, checks.element(rotation, vga3d.algebra, EVEN, "a rotor", "sta.rotor"))
+    return call(lorentz.spatial, vga3d._rotor(rotation, "sta.rotor"))
 
 
 def split(R: Multivector) -> tuple[Multivector, Multivector]:

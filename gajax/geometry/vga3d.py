@@ -3,9 +3,9 @@
 The quaternion w + xi + yj + zk is the rotor w - x e23 - y e31 - z e12. Rotations are active and right-handed.
 """
 
+import re
 from typing import Any
 
-import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
@@ -20,22 +20,26 @@ from .._core.engine import (
     entries,
     in_working_dtype,
 )
-from .._core.inputs import Real, floats, real, with_trailing_shape, working_dtype
+from .._core.inputs import Real, floats, real, with_trailing_shape
 from .._core.multivector import Multivector
 from .._kernels import maps
-from .._kernels.geometry import fit, rotations, space
+from .._kernels.geometry import euler, fit, rotations, space
 from .._xla.packing import pack
 
 __all__ = [
     "algebra",
     "fit_rotor",
     "from_axis_angle",
+    "from_euler",
     "from_matrix",
+    "from_mrp",
     "from_quaternion",
     "from_rotvec",
     "from_scipy",
     "to_axis_angle",
+    "to_euler",
     "to_matrix",
+    "to_mrp",
     "to_quaternion",
     "to_rotvec",
     "to_scipy",
@@ -46,7 +50,12 @@ algebra = Algebra(3)
 
 
 def _rotor(R: Multivector, function: str) -> Multivector:
-    return checks.element(R, algebra, maps.EVEN, "a rotor", f"vga3d.{function}")
+    if not isinstance(R, Multivector):
+        raise TypeError(
+            f"{function} needs a rotor, but got {type(R).__name__}: convert it with vga3d.from_matrix, "
+            "vga3d.from_quaternion, vga3d.from_rotvec, vga3d.from_euler or vga3d.from_scipy"
+        )
+    return checks.element(R, algebra, maps.EVEN, "a rotor", function)
 
 
 def from_quaternion(q: Real, *, scalar_first: bool) -> Multivector:
@@ -56,12 +65,13 @@ def from_quaternion(q: Real, *, scalar_first: bool) -> Multivector:
     )
 
 
-def to_quaternion(R: Multivector, *, scalar_first: bool) -> Array:
+def to_quaternion(R: Multivector, *, scalar_first: bool, canonical: bool = False) -> Array:
     """The same four numbers as a quaternion: neither the length nor the overall sign changes."""
-    return call(space.quaternion_of, _rotor(R, "to_quaternion"), scalar_first=bool(scalar_first))
+    R = _rotor(R, "vga3d.to_quaternion")
+    return call(rotations.to_quaternion, R, scalar_first=bool(scalar_first), canonical=bool(canonical))
 
 
-def from_matrix(matrix: Real) -> Multivector:
+def from_matrix(matrix: Real, *, improper: bool = False) -> Multivector:
     """The rotor, with a scalar part ≥ 0, of the rotation nearest to a matrix of shape (..., 3, 3).
 
     The matrix may be any distance from orthogonal, and nearest means in the Frobenius norm. A reflection or
@@ -71,13 +81,19 @@ def from_matrix(matrix: Real) -> Multivector:
     >>> round(float(to_rotvec(from_matrix(stretched))[2]), 4)
     1.5708
     """
-    complaint = "the determinant is not positive, so this is a reflection or singular, and no rotation"
+    if improper:
+        complaint = "improper=True needs a negative determinant, but this matrix is a rotation or singular"
+        return call_refusing(complaint, rotations.nearest_odd_versor, entries(matrix, 3))
+    complaint = (
+        "the determinant is not positive, so this is a reflection or singular, and no rotation; "
+        "vga3d.from_matrix(m, improper=True) takes a reflection"
+    )
     return call_refusing(complaint, rotations.nearest_rotor, entries(matrix, 3))
 
 
 def to_matrix(R: Multivector) -> Array:
     """The rotation matrix of `unit(R)`, of shape (..., 3, 3)."""
-    return call_fallible(space.rotation_matrix, _rotor(R, "to_matrix"))
+    return call_fallible(space.rotation_matrix, _rotor(R, "vga3d.to_matrix"))
 
 
 def from_rotvec(v: Real) -> Multivector:
@@ -87,7 +103,7 @@ def from_rotvec(v: Real) -> Multivector:
 
 def to_rotvec(R: Multivector) -> Array:
     """The rotation vector, of length at most π."""
-    return call_fallible(rotations.to_rotvec, _rotor(R, "to_rotvec"))
+    return call_fallible(rotations.to_rotvec, _rotor(R, "vga3d.to_rotvec"))
 
 
 def from_axis_angle(axis: Real, angle: Real) -> Multivector:
@@ -97,7 +113,47 @@ def from_axis_angle(axis: Real, angle: Real) -> Multivector:
 
 def to_axis_angle(R: Multivector) -> tuple[Array, Array]:
     """A unit axis and an angle in [0, π]. The identity gets the z axis."""
-    return call_fallible(rotations.to_axis_angle, _rotor(R, "to_axis_angle"))
+    return call_fallible(rotations.to_axis_angle, _rotor(R, "vga3d.to_axis_angle"))
+
+
+def _sequence(seq: str, degrees: bool, shortest: int) -> dict[str, Any]:
+    """The static options of the Euler kernels."""
+    if not isinstance(seq, str):
+        raise TypeError(f"seq must be a string such as 'xyz', but got {type(seq).__name__}")
+    if not re.fullmatch(f"[xyz]{{{shortest},3}}|[XYZ]{{{shortest},3}}", seq):
+        raise ValueError(
+            f"seq must be {'three' if shortest == 3 else 'one to three'} letters, all from 'xyz' for fixed "
+            f"axes or all from 'XYZ' for moving axes, but got {seq!r}"
+        )
+    if re.search(r"(.)\1", seq):
+        raise ValueError(f"consecutive axes must differ, but got {seq!r}")
+    return {
+        "axes": tuple(map("xyz".index, seq.lower())),
+        "intrinsic": seq.isupper(),
+        "degrees": bool(degrees),
+    }
+
+
+def from_euler(seq: str, angles: Real, degrees: bool = False) -> Multivector:
+    """."""
+    options, angles = _sequence(seq, degrees, shortest=1), floats(angles)
+    angles = angles[None] if len(seq) == 1 and not angles.ndim else angles
+    return call(euler.from_euler, columns(angles, len(seq), f"the angles of {seq!r}"), **options)
+
+
+def to_euler(R: Multivector, seq: str, degrees: bool = False) -> Array:
+    """."""
+    return call_fallible(euler.to_euler, _rotor(R, "vga3d.to_euler"), **_sequence(seq, degrees, shortest=3))
+
+
+def from_mrp(p: Real) -> Multivector:
+    """."""
+    return call(rotations.from_mrp, columns(p, 3, "modified Rodrigues parameters"))
+
+
+def to_mrp(R: Multivector) -> Array:
+    """."""
+    return call_fallible(rotations.to_mrp, _rotor(R, "vga3d.to_mrp"))
 
 
 def from_scipy(rotation: Any) -> Multivector:
@@ -116,8 +172,8 @@ def to_scipy(R: Multivector) -> Any:
 
 def _correspondences(
     source: Real | Multivector, target: Real | Multivector, weights: Real | None
-) -> list[Array]:
-    """Checked arrays of shapes (..., N, 3), (..., N, 3) and (..., N)."""
+) -> list[Any]:
+    """Checked arrays of shapes (..., N, 3), (..., N, 3) and (..., N). The last may be None."""
     a, b = (
         with_trailing_shape(algebra.vector(x).coeffs if isinstance(x, Multivector) else x, (3,), "points")
         for x in (source, target)
@@ -126,8 +182,8 @@ def _correspondences(
         raise ValueError(
             f"source and target must both have shape (..., N, 3), but got {a.shape} and {b.shape}"
         )
-    w = jnp.ones(a.shape[-2], working_dtype([a, b])[0]) if weights is None else floats(weights)
-    if w.shape[-1:] != a.shape[-2:-1]:
+    w = None if weights is None else floats(weights)
+    if w is not None and w.shape[-1:] != a.shape[-2:-1]:
         raise ValueError(
             f"{a.shape[-2]} points need weights of shape (..., {a.shape[-2]}), but got {w.shape}"
         )
@@ -143,8 +199,5 @@ def _best_rotor(*correspondences: Array) -> tuple[Multivector, Array]:
 def fit_rotor(
     source: Real | Multivector, target: Real | Multivector, weights: Real | None = None
 ) -> Multivector:
-    """The rotor that minimizes Σ weights · |R >> source - target|², for vectors of shape (..., N, 3).
-
-    Where the vectors lie on one line it is the smallest such rotation.
-    """
+    """."""
     return call_reduction(_best_rotor, *_correspondences(source, target, weights))

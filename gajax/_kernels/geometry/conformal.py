@@ -170,6 +170,11 @@ def radius(x: Sparse) -> tuple[Array, Array]:
     return guarded_sqrt(square), jnp.maximum(status, flag(square < -noise, Domain.NO_REAL_VALUE))
 
 
+def radius_squared(x: Sparse) -> tuple[Array, Array]:
+    square, _, status = _squared_radius(x)
+    return square, status
+
+
 def normal(x: Sparse) -> tuple[Coordinates, Array]:
     carrier, status = gram.unit(pieces(x)[0])
     return coordinates(products.undual(carrier)), status

@@ -21,7 +21,7 @@ from ..._numerics.scaling import eps_of, power_of_four
 from .. import gram, maps, products
 from ..sparse import Sparse, select
 from ..status import Domain, flag
-from .rotations import nearest_rotor
+from . import rotations
 from .space import (
     Checked,
     Coordinates,
@@ -190,7 +190,7 @@ def rotation(M: Sparse) -> Sparse:
 
 def from_matrix(entries: Coordinates) -> Checked:
     block, shift, status = matrix_blocks(entries, 4)
-    R, found = nearest_rotor(block)
+    R, found = rotations.nearest_rotor(block)
     return motor(R, shift), jnp.maximum(status, found)
 
 
@@ -199,9 +199,11 @@ def from_quaternion(q: Coordinates, t: Coordinates, scalar_first: bool) -> Check
     return motor(R, vector(t)), status
 
 
-def to_quaternion(M: Sparse, scalar_first: bool) -> tuple[tuple[Coordinates, Coordinates], Array]:
+def to_quaternion(
+    M: Sparse, scalar_first: bool, canonical: bool
+) -> tuple[tuple[Coordinates, Coordinates], Array]:
     t, status = translation(M)
-    return (quaternion_of(rotation(M), scalar_first), t), status
+    return (rotations.to_quaternion(rotation(M), scalar_first, canonical), t), status
 
 
 def from_dual_quaternion(q: Coordinates, scalar_first: bool) -> Sparse:

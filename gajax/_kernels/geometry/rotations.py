@@ -15,6 +15,7 @@ which is what the problem allows.
 """
 
 from collections.abc import Sequence
+from functools import reduce
 from typing import Any
 
 import jax
@@ -25,16 +26,19 @@ from jax import Array
 from ..._numerics.derivatives import nonzero
 from ..._numerics.double_word import two_product
 from ..._numerics.elementary import sincos
-from .. import gram, maps, products
-from ..sparse import Sparse, pairwise_sum
+from ..._numerics.scaling import power_of_four
+from .. import maps, norms, products
+from ..sparse import Sparse, pairwise_sum, select
 from ..status import Domain, flag
 from .rotors import to_plane_and_angle
 from .space import (
     Checked,
     Coordinates,
+    checked_divisor,
     coordinates,
     largest_of,
     matrix_of,
+    quaternion_of,
     rescaled,
     rotor_of_quaternion,
     vector,
@@ -44,6 +48,31 @@ from .space import (
 
 def from_quaternion(q: Coordinates, scalar_first: bool) -> Checked:
     return gram.unit(rotor_of_quaternion(q, scalar_first))
+
+
+def to_quaternion(R: Sparse, scalar_first: bool, canonical: bool) -> list[Array]:
+    if canonical:
+        leading = reduce(lambda first, later: jnp.where(first == 0, later, first), quaternion_of(R, True))
+        R = select(leading < 0, -R, R)
+    return quaternion_of(R, scalar_first)
+
+
+def from_mrp(p: Coordinates) -> Sparse:
+    """(1 - p², 2p) / (1 + p²). Written as 2 / (1 + p²) - 1, the scalar has no derivative that cancels."""
+    scale = power_of_four(jnp.maximum(vector(p).largest(), 1))[1]
+    v = vector(p) * scale
+    factor = 2 * scale / (scale * scale + v.sum_of_squares())
+    return products.dual(v * -factor) + (factor * scale - 1)
+
+
+def to_mrp(R: Sparse) -> tuple[list[Array], Array]:
+    """With w ≥ 0, nothing cancels in the divisor |q| + w."""
+    R = with_positive_scalar(rescaled(R))
+    w, *xyz = quaternion_of(R, scalar_first=True)
+    square, status = checked_divisor(R.sum_of_squares())
+    return coordinates(vector(xyz) / (jnp.sqrt(square) + w)), jnp.maximum(
+        status, flag(w == 0, Domain.NOT_UNIQUE)
+    )
 
 
 def from_rotvec(v: Coordinates) -> Sparse:
@@ -155,3 +184,9 @@ def _polar_rotor_jvp(primals: tuple[Coordinates], tangents: tuple[Coordinates]) 
 def nearest_rotor(m: Coordinates) -> Checked:
     """With a scalar part ≥ 0. NO_REAL_VALUE unless the determinant is positive."""
     return _polar_rotor(_near_one(m))
+
+
+def nearest_odd_versor(m: Coordinates) -> Checked:
+    """Minus an improper matrix is a proper one, and the pseudoscalar acts as minus the identity."""
+    R, status = nearest_rotor([-entry for entry in m])
+    return -products.polarity(R), status

@@ -14,6 +14,11 @@ from . import vga3d
 from ._arrays import Array, angle_between, cross, from_columns, shared_blades, unit
 
 
+def _centered(points: Array, weights: Array) -> tuple[Array, Array]:
+    center = points.T * weights / mp.fsum(weights)
+    return points - mp.ones(points.rows, 1) * center.T, center
+
+
 class Pga:
     """A plane is a vector, a point is where planes meet. In two dimensions, read line for plane."""
 
@@ -104,10 +109,20 @@ class Pga:
         return cross(omega, v) / angle**2, omega / angle, angle, mp.fdot(v, omega) / angle
 
     def fit_motor(self, source: Array, target: Array, weights: Array) -> Multivector:
-        before, after = (points.T * weights / mp.fsum(weights) for points in (source, target))
-        ones = mp.ones(source.rows, 1)
-        rotor = vga3d.fit_rotor(source - ones * before.T, target - ones * after.T, weights)
-        return self.motor(rotor, after - vga3d.to_matrix(rotor) * before)
+        finite = vga3d.finite_weights(weights)
+        with mp.extraprec(mp.prec if mp.inf in weights else 0):
+            (a, before), (b, after) = (_centered(points, finite) for points in (source, target))
+            rotor = vga3d.fit_rotor(a, b, finite)
+            return self.motor(rotor, after - vga3d.to_matrix(rotor) * before)
+
+    def fit_similarity(self, source: Array, target: Array, weights: Array) -> tuple[Multivector, Any]:
+        """Umeyama's scale, from the singular values; and the motor that fits the scaled source."""
+        (a, _), (b, _) = (_centered(points, weights) for points in (source, target))
+        covariance, variance = b.T * mp.diag(weights) * a, a.T * mp.diag(weights) * a
+        first, second, third = mp.svd_r(covariance, compute_uv=False)
+        trace = mp.fsum(variance[i, i] for i in range(3))
+        scale = (first + second + mp.sign(mp.det(covariance / first)) * third) / trace
+        return self.fit_motor(source * scale, target, weights), scale
 
     def distance(self, a: Multivector, b: Multivector) -> Any:
         """From a point to anything, or between two lines of space."""

@@ -101,3 +101,9 @@ def circle(center: Array, normal: Array, radius: Any) -> Multivector:
     return translator(center) >> (
         (origin + (infinity * radius * radius).ldexp(-1)) ^ (_SPACE | _vector(normal))
     )
+
+
+def radius_squared(x: Multivector) -> Any:
+    """Of a sphere, or an outer product of points. Divided by ei ⌋ x, it is a sphere of weight ±1."""
+    ball = x * inverse(infinity | x)
+    return (ball * ball)["e"] * (1 if x.grades == (1,) else -1)

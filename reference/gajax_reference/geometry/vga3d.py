@@ -56,6 +56,58 @@ def from_matrix(m: Array) -> Multivector:
     return -rotor if rotor["e"] < 0 else rotor
 
 
+def from_improper_matrix(m: Array) -> Multivector:
+    """A reflection in the plane normal to e1, and then the rotation that is left."""
+    return from_matrix(m * mp.diag([-1, 1, 1])) * algebra.blade("e1")
+
+
+def from_mrp(p: Array) -> Multivector:
+    length = mp.norm(p)
+    return from_rotvec(p * (4 * mp.atan(length) / length) if length else p)
+
+
+def to_mrp(rotor: Multivector) -> Array:
+    """The axis times the tangent of a quarter of the angle, which is at most π."""
+    w, xyz = to_quaternion(-rotor if rotor["e"] < 0 else rotor)
+    length = mp.norm(xyz)
+    return xyz * (mp.tan(mp.atan2(length, w) / 2) / length) if length else xyz
+
+
+def from_euler(seq: str, angles: Array) -> Multivector:
+    """Small letters name fixed axes. Capitals name axes that the turns so far have moved."""
+    rotor = algebra.scalar(1)
+    for letter, angle in zip(seq, angles, strict=True):
+        axis = algebra.basis(1)["xyz".index(letter.lower())]
+        rotor = exp(_I * (rotor >> axis if letter.isupper() else axis) * (-angle / 2)) * rotor
+    return rotor.grade(0, 2)
+
+
+def to_euler(rotor: Multivector, seq: str) -> Array:
+    """From the entries of the matrix, which are exact here. At gimbal lock the last angle is 0."""
+    i, j, last = ("xyz".index(letter) for letter in seq.lower())
+    k = 3 - i - j
+    # With fixed axes, the inverse rotation has the same sequence about moving ones, and negated angles.
+    sense = 1 if seq.isupper() else -1
+    images = [(rotor if seq.isupper() else ~rotor) >> axis for axis in algebra.basis(1)]
+    m = {(row, column): images[column][f"e{row + 1}"] for row in range(3) for column in range(3)}
+    s = sense if (j - i) % 3 == 1 else -sense
+    across = mp.hypot(m[j, last], m[k, last])
+    if i == last:
+        middle = mp.atan2(across, m[i, i])
+        first, third = mp.atan2(m[j, i], -s * m[k, i]), mp.atan2(m[i, j], s * m[i, k])
+    else:
+        middle = mp.atan2(s * m[i, k], across)
+        first, third = mp.atan2(-s * m[j, k], m[k, k]), mp.atan2(-s * m[i, j], m[i, i])
+    return mp.matrix([first, middle, third] if across else [mp.atan2(s * m[k, j], m[j, j]), middle, 0])
+
+
+def finite_weights(weights: Array) -> Array:
+    """An infinite weight is replaced by one so large that the difference is below the precision."""
+    return mp.matrix([mp.ldexp(1, mp.prec) if w == mp.inf else w for w in weights])
+
+
 def fit_rotor(source: Array, target: Array, weights: Array) -> Multivector:
     """Kabsch's solution, for points in rows."""
-    return from_matrix(target.T * mp.diag(weights) * source)
+    finite = finite_weights(weights)
+    with mp.extraprec(mp.prec if mp.inf in weights else 0):
+        return from_matrix(target.T * mp.diag(finite) * source)

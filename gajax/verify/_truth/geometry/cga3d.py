@@ -19,7 +19,7 @@ from ..._score import limits
 from ..record import public
 from .record import Function, Model, Parametrized, Sample, on_manifold
 from .rotors import takes_one_to_the_other
-from .sources import LENGTH, SCALE, WEIGHT, Source, direction, elements, pairs, position
+from .sources import LENGTH, SCALE, SIGN, WEIGHT, Source, direction, elements, pairs, position
 from .truth import Flat, GeometryTruth, InNullBasis, Pairs
 from .vga3d import ROTATION
 
@@ -68,6 +68,12 @@ def _circle(center: Any, radius: Any, normal: Any) -> Any:
 def _point_pair(center: Any, offset: Any, weight: Any) -> Any:
     p, q = center - offset, center + offset
     return InNullBasis(exact.point_pair(p, q) * weight), (center, mp.norm(offset), p, q)
+
+
+def _signed_rounds(center: Any, radius: Any, normal: Any, sign: int) -> Any:
+    """A sphere that is real or imaginary, and the circle in which a plane off its center cuts it."""
+    ball = exact.point(center) - exact.infinity * (sign * radius**2 / 2)
+    return _all_null(ball, exact.meet(ball, exact.plane(normal, mp.fdot(normal, center) + radius / 2)))
 
 
 def _measures(*names: str) -> Callable[..., Any]:
@@ -147,6 +153,14 @@ RECORDS = [
         _ROUND.along(_DIRECTION).map(lambda c, r, n: (c, n * (r / mp.norm(n)))),
         WEIGHT,
         implementation=_measures("point_pair_coords"),
+    ),
+    _MODEL.record(
+        "radius_squared",
+        Function(
+            lambda *rounds: tuple(exact.radius_squared(x.element) for x in rounds), given=_signed_rounds
+        ),
+        *(_ROUND, _DIRECTION, SIGN),
+        implementation=lambda *rounds: [*map(_MODEL.function("radius_squared"), rounds)],
     ),
     _MODEL.record("meet", _Meet(_null(exact.meet)), pairs(1).only("generic", "tiny").map(_all_null)),
     _MODEL.record("translator", _null(exact.translator), _POSITION),

@@ -38,6 +38,7 @@ from .vga3d import (
     quaternions,
     round_trip,
     twice,
+    with_infinite_weights,
 )
 
 _MOTOR = bivector().map(rotor)
@@ -198,6 +199,16 @@ def _of_space() -> list[Operation]:
         margin=lambda motor, point, axis, angle, distance: motor["e"] * angle,
     )
     elements = pairs(2, ["e123", "e2"])
+    clouds = _MOTOR.only(*TURNS), cloud(1), cloud(0.3), DISTANCE, place.only("generic"), WEIGHTS
+    pinned = {
+        name: with_infinite_weights(model, "fit_motor", exact.fit_motor, count)
+        for name, count in (("pinned", 1), ("hinged", 2))
+    }
+
+    def scaled(scale: Any, *drawn: Any) -> Any:
+        source, target, weights = _correspondences(*drawn)
+        return source / scale, target, weights
+
     return [
         *_common(model, exact, "plane"),
         model.record("line", exact.line, place, direction()),
@@ -246,8 +257,25 @@ def _of_space() -> list[Operation]:
         model.record(
             "fit_motor",
             Function(exact.fit_motor, sign="either", given=_correspondences),
-            *(_MOTOR.only(*TURNS), cloud(1), cloud(0.3), DISTANCE, place.only("generic"), WEIGHTS),
+            *clouds,
             thinning=2,
+        ),
+        model.record(
+            "fit_similarity",
+            Function(exact.fit_similarity, sign="either", given=scaled),
+            SCALE,
+            *clouds,
+            thinning=4,
+        ),
+        *(
+            model.record(
+                f"fit_motor_{name}",
+                Function(truth, sign="either", given=_correspondences),
+                *clouds,
+                implementation=implementation,
+                thinning=4,
+            )
+            for name, (truth, implementation) in pinned.items()
         ),
     ]
 

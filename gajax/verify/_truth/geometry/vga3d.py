@@ -1,5 +1,6 @@
 """Rotations of three dimensions. A quaternion is two blocks, as its rotor is."""
 
+import operator
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -12,6 +13,7 @@ import gajax_reference as ref
 from gajax_reference.geometry import vga3d as exact
 
 from ..._inputs.choices import Choices
+from ..record import Operation
 from .record import Function, Model, Parametrized
 from .sources import (
     ANGLE,
@@ -118,6 +120,75 @@ def _correspondences(r: ref.Multivector, source: Any, noise: Any, size: Any, sca
     return source * scale, (source * exact.to_matrix(r).T + noise * size) * scale, weights
 
 
+def with_infinite_weights(model: Model, name: str, exact: Any, count: int) -> tuple[Any, Any]:
+    """The truth and the implementation of a fit whose first weights are infinite."""
+    return (
+        lambda a, b, weights: exact(a, b, mp.matrix([mp.inf] * count + list(weights)[count:])),
+        lambda a, b, weights: model.function(name)(a, b, weights.at[:count].set(jnp.inf)),
+    )
+
+
+def _euler_angles(locks: tuple[float, float]) -> Source:
+    """The middle angle lies between the two locks, which are multiples of π. The cut is gimbal lock."""
+
+    def draw(algebra: ref.Algebra, choices: Choices, region: str) -> Any:
+        size = choices.tiny() if region == "tiny" else 1.0
+        angles = [(choices.uniform(low, high) * size, 0.0) for low, high in ((-3, 3), (0.1, 1.5), (-3, 3))]
+        if region == "branch-cut":
+            angles[1] = choices.sign() * choices.distance(), choices.pick(locks)
+        elif region == "near-pi":
+            angles[choices.pick((0, 2))] = choices.sign() * choices.distance(), 1.0
+        elif not choices.on_axes():
+            angles[1] = choices.uniform(-3, 3) * size, 0.0
+        return angles
+
+    return Source(
+        draw,
+        lambda algebra, dtype, angles: mp.matrix([number + mp.pi * halves for number, halves in angles]),
+        ("generic", "tiny", "near-pi", "branch-cut"),
+    )
+
+
+def _euler_records(suffix: str, seq: str, locks: tuple[float, float]) -> list[Operation]:
+    """Any other sequence of its kind differs from `seq` by the order and the signs of the components."""
+    angles, forward = _euler_angles(locks), partial(exact.from_euler, seq)
+
+    def margin(r: ref.Multivector, found: Any) -> Any:
+        return mp.sin(found[1] - mp.pi * locks[0]) * mp.cos(found[0] / 2) * mp.cos(found[2] / 2)
+
+    return [
+        _MODEL.record(
+            f"from_euler{suffix}",
+            lambda x, turns: (forward(x), forward(x * 64), forward(turns * (mp.pi / 180))),
+            angles.map(lambda x: (x, x * (180 / mp.pi))),
+            implementation=partial(_from_euler, seq),
+        ),
+        _MODEL.record(
+            f"to_euler{suffix}",
+            Function(lambda r: exact.to_euler(r, seq), partial(round_trip, forward), margin=margin),
+            angles.map(forward),
+            implementation=_MODEL.function("to_euler", seq=seq),
+        ),
+    ]
+
+
+def _from_euler(seq: str, radians: Any, degrees: Any) -> Any:
+    function = _MODEL.function("from_euler")
+    return function(seq, radians), function(seq, 64 * radians), function(seq, degrees, True)
+
+
+def _mrp(v: Any) -> Any:
+    return v * (mp.tan(mp.norm(v) / 4) / mp.norm(v)) if mp.norm(v) else v
+
+
+_HUGE = Source(
+    lambda algebra, choices, region: (
+        choices.log_uniform(1, choices.largest**0.7) if region == "large" else 1.0
+    ),
+    regions=("generic", "large"),
+)
+_CORRESPONDENCES = ROTATION.only(*TURNS), cloud(1), cloud(0.3), DISTANCE, SCALE, WEIGHTS
+_PINNED = with_infinite_weights(_MODEL, "fit_rotor", exact.fit_rotor, 1)
 RECORDS = [
     _MODEL.record(
         "from_quaternion",
@@ -176,7 +247,38 @@ RECORDS = [
     _MODEL.record(
         "fit_rotor",
         Function(exact.fit_rotor, sign="positive", given=_correspondences),
-        *(ROTATION.only(*TURNS), cloud(1), cloud(0.3), DISTANCE, SCALE, WEIGHTS),
+        *_CORRESPONDENCES,
         thinning=2,
     ),
+    _MODEL.record(
+        "fit_rotor_pinned",
+        Function(_PINNED[0], sign="positive", given=_correspondences),
+        *_CORRESPONDENCES,
+        implementation=_PINNED[1],
+        thinning=4,
+    ),
+    _MODEL.record(
+        "from_matrix_improper",
+        Function(exact.from_improper_matrix, sign="either", given=lambda *drawn: -_skewed(*drawn)),
+        *(ROTATION.only(*TURNS), numbers(9, -0.1, 0.1), DISTANCE),
+        implementation=_MODEL.function("from_matrix", improper=True),
+        thinning=2,
+    ),
+    _MODEL.record(
+        "from_mrp",
+        exact.from_mrp,
+        bivector()
+        .only("generic", "tiny", "near-pi")
+        .map(exact.rotvec)
+        .map(_mrp)
+        .along(_HUGE)
+        .map(operator.mul),
+    ),
+    _MODEL.record(
+        "to_mrp",
+        Function(exact.to_mrp, partial(round_trip, exact.from_mrp), margin=at_a_half_turn),
+        ROTATION,
+    ),
+    *_euler_records("", "ZYX", (-0.5, 0.5)),
+    *_euler_records("_proper", "zxz", (0.0, 1.0)),
 ]
