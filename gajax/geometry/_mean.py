@@ -137,7 +137,32 @@ def _weights(weights: Real | None, R: Multivector, axes: tuple[int, ...]) -> Arr
 
 
 def mean(R: Multivector, weights: Real | None = None, axis: int | Sequence[int] | None = 0) -> Multivector:
-    """."""
+    """The mean of rotors: the M for which the weighted sum of `log(~M * R, shortest=True)` is 0.
+
+    It ignores the signs and the scales of the rotors, and for two of them it is `slerp`. If all the rotors
+    are multiplied by another, on either side, so is their mean. For that reason the translation of a mean of
+    motors is not the mean of their translations, as it is in SciPy.
+
+    The mean is unique for rotations within 90° of one point. Otherwise it is the one that Newton's method
+    finds from the most central rotor.
+
+    Args:
+        R: A batch of rotors.
+        weights: Numbers that are not negative. Their shape is that of the averaged axes, or that of the
+            batch, where an axis may also have length 1.
+        axis: The batch axis to average over, or a tuple of them, or None for all.
+
+    Returns:
+        Unit rotors, with the batch shape of `R` less the averaged axes. They are NaN where a weight is
+        negative or not finite, where all weights are 0, and where Newton's method does not converge. A boost
+        by γ costs a relative error of γ eps, and the mean is NaN if that leaves less than two digits.
+
+    Example:
+        >>> import gajax as ga
+        >>> R = ga.rotor_from_plane(ga.Algebra(2).blades.e12, [0.0, 2.0])
+        >>> print(f"{ga.mean(R, weights=[1, 3]):.3f}")  # a turn by 1.5
+        0.732 - 0.682 e12
+    """
     R = checks.rotor(R, "mean")
     axes = tuple(range(R.ndim)) if axis is None else normalize_axis_tuple(axis, R.ndim)  # type: ignore[arg-type]
     if not all(R.shape[i] for i in axes) or R.algebra.n < 2:

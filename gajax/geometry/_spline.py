@@ -20,13 +20,29 @@ from ._times import Times, gathered, rows
 
 @jax.tree_util.register_pytree_node_class
 class Spline:
-    """The spline through `rotors[i]` at `times[i]`, in any signature. It is a pytree.
+    """A curve through rotors at given times, with continuous velocity and acceleration, in any signature.
 
-    Between two keys it is the first of them times the exponential of a cubic, the short way round whatever
-    their signs. At both ends its velocity is the mean velocity of the segment there, and beyond them the
-    cubic goes on. For rotations it is the curve of SciPy's `RotationSpline`.
+    The given rotors are its keys. Between two keys it is the first of them times the exponential of a cubic,
+    the short way round whatever their signs. At both ends its velocity is the mean velocity of the segment
+    there, and beyond them the cubic goes on. For rotations it is the curve of SciPy's `RotationSpline`. A
+    spline is a pytree, so it can pass through `jit`, `grad` and `jax.export`.
 
-    Times given as float64 or integer NumPy arrays keep their precision when JAX runs in float32.
+    It is NaN where the step between two keys has no real logarithm, and if traced times do not increase.
+
+    Args:
+        times: Increasing times of shape (N,), with N ≥ 2. A float64 or integer NumPy array keeps its
+            precision when JAX runs in float32.
+        rotors: The keys, of shape (N, ...) or in a list. Further axes hold separate curves. They are
+            normalized.
+
+    Raises:
+        ValueError: If times that are not traced do not increase.
+
+    Example:
+        >>> import gajax as ga
+        >>> spline = ga.Spline([0, 2], ga.rotor_from_plane(ga.Algebra(2).blades.e12, [0.0, 2.0]))
+        >>> print(f"{spline(1.0):.3f}")
+        0.878 - 0.479 e12
     """
 
     __module__ = "gajax"
@@ -44,15 +60,59 @@ class Spline:
         self._keys, self._polynomials = _fit(self._times, keys.algebra.even(keys))
 
     def __call__(self, t: Real, *, elapsed: bool = False) -> Multivector:
-        """The rotor at `t`, of shape `t.shape + rotors.shape[1:]`. `elapsed` times t from the first key."""
+        """The rotors at the times `t`.
+
+        Args:
+            t: Times of any shape.
+            elapsed: Whether `t` counts from the first key. Use that under `jit` for large timestamps.
+
+        Returns:
+            Unit rotors of shape `t.shape + rotors.shape[1:]`. They are NaN where `t` is not finite.
+
+        Example:
+            >>> import gajax as ga
+            >>> spline = ga.Spline([10, 12], ga.rotor_from_plane(ga.Algebra(2).blades.e12, [0.0, 2.0]))
+            >>> print(f"{spline(1.0, elapsed=True):.3f}")
+            0.878 - 0.479 e12
+        """
         return _evaluate(self, *self._times.words(t, elapsed), order=0)
 
     def velocity(self, t: Real, *, elapsed: bool = False) -> Multivector:
-        """The bivector ~R dR/dt, in the body frame. In the space frame it is `R >> velocity`."""
+        """The velocity `~R * dR/dt`, in the body frame. In the space frame it is `R >> velocity`.
+
+        A spin at the rate ω in the plane e12 has the velocity -ω e12/2.
+
+        Args:
+            t: Times of any shape.
+            elapsed: Whether `t` counts from the first key.
+
+        Returns:
+            Bivectors of shape `t.shape + rotors.shape[1:]`. They are NaN where the spline is.
+
+        Example:
+            >>> import gajax as ga
+            >>> spline = ga.Spline([0, 2], ga.rotor_from_plane(ga.Algebra(2).blades.e12, [0.0, 2.0]))
+            >>> print(f"{spline.velocity(1.0):.3f}")
+            -0.500 e12
+        """
         return _evaluate(self, *self._times.words(t, elapsed), order=1)
 
     def acceleration(self, t: Real, *, elapsed: bool = False) -> Multivector:
-        """The derivative of `velocity`."""
+        """The derivative of `velocity` with respect to time.
+
+        Args:
+            t: Times of any shape.
+            elapsed: Whether `t` counts from the first key.
+
+        Returns:
+            Bivectors of shape `t.shape + rotors.shape[1:]`. They are NaN where the spline is.
+
+        Example:
+            >>> import gajax as ga
+            >>> spline = ga.Spline([0, 2], ga.rotor_from_plane(ga.Algebra(2).blades.e12, [0.0, 2.0]))
+            >>> print(f"{abs(spline.acceleration(1.0).e12):.3f}")  # two keys give a constant velocity
+            0.000
+        """
         return _evaluate(self, *self._times.words(t, elapsed), order=2)
 
     def __repr__(self) -> str:
@@ -74,8 +134,6 @@ jax.export.register_pytree_node_serialization(
     serialize_auxdata=lambda _: b"",
     deserialize_auxdata=lambda _: None,
 )
-# doctest looks only at what a module says that it defines, and Spline names `gajax` for its pickles.
-__test__ = {"Spline": Spline}
 
 
 def _per_key(values: Array, like: Multivector) -> Array:

@@ -9,6 +9,7 @@ another for the rest, since the distance jumps there. `angle` takes the arctange
 which keeps its digits at 0 and at π, where an arccosine would lose half of them.
 """
 
+from collections.abc import Sequence
 from functools import reduce
 from typing import Any
 
@@ -21,7 +22,7 @@ from ..._numerics.scaling import eps_of, power_of_four
 from .. import gram, maps, products
 from ..sparse import Sparse, select
 from ..status import Domain, flag
-from . import rotations
+from . import rotations, tangent, versor_matrix
 from .space import (
     Checked,
     Coordinates,
@@ -303,3 +304,29 @@ def planar_from_twist(twist: Coordinates) -> Sparse:
 def planar_to_twist(M: Sparse) -> tuple[list[Array], Array]:
     B, status = maps.log(M, shortest=True)
     return planar_twist_from_bivector(B), status
+
+
+# The adjoint and the Jacobians on twists, for motors of the plane and of space, and for rotations of space.
+
+
+def _on_twists(rows: Sequence[Sequence[Any]], signature: Signature) -> list[list[Any]]:
+    """A matrix on bivectors as one on twists, whose coordinates differ in order, sign and a common factor."""
+    shifts = signature.n - 1 if signature.null_vectors else 0
+    # The turns about x, y and z are e23, -e13 and e12.
+    turns = [(0, 1)] if shifts == 2 else [(2, 1), (1, -1), (0, 1)]
+    places = [*((i, 1) for i in range(shifts)), *((shifts + i, sign) for i, sign in turns)]
+    return [[rows[i][j] if s == t else 0.0 - rows[i][j] for j, t in places] for i, s in places]
+
+
+def adjoint(M: Sparse) -> tuple[list[list[Any]], Array]:
+    rows, status = versor_matrix.adjoint(M)
+    return _on_twists(rows, M.signature), status
+
+
+def exp_jacobian(B: Sparse) -> list[list[Any]]:
+    return _on_twists(tangent.exp_jacobian(B, "right"), B.signature)
+
+
+def log_jacobian(M: Sparse) -> tuple[list[list[Any]], Array]:
+    rows, status = tangent.log_jacobian(M, "right")
+    return _on_twists(rows, M.signature), status

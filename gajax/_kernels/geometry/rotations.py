@@ -75,8 +75,12 @@ def to_mrp(R: Sparse) -> tuple[list[Array], Array]:
     )
 
 
+def bivector_from_rotvec(v: Coordinates) -> Sparse:
+    return products.dual(vector(v)) * -0.5
+
+
 def from_rotvec(v: Coordinates) -> Sparse:
-    return maps.exp(products.dual(vector(v)) * -0.5)
+    return maps.exp(bivector_from_rotvec(v))
 
 
 def to_rotvec(R: Sparse) -> tuple[list[Array], Array]:

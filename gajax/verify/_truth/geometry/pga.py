@@ -37,6 +37,7 @@ from .vga3d import (
     quaternion_parts,
     quaternions,
     round_trip,
+    tangent_records,
     twice,
     with_infinite_weights,
 )
@@ -66,6 +67,7 @@ def _common(model: Model, exact: geometry.Pga, hyperplane: str) -> list[Operatio
 
     twist = _TWIST.map(exact.twist_from_bivector)
     return [
+        *tangent_records(model, exact.twist_from_bivector, exact.bivector_from_twist, (size, 2 * size - 3)),
         model.record("point", exact.point, place),
         model.record(
             "point_coords", Function(exact.point_coords, given=lambda x, w: exact.point(x) * w), place, SCALE

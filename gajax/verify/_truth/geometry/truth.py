@@ -18,8 +18,8 @@ import gajax_reference as ref
 from gajax_reference.geometry import cga3d
 
 from ..._inputs.samples import Layout
-from ..._score import NON_NULL, Spread, block_ids, group_norms, leaves_no_digit, limits, pooled, worst_ratio
-from ..cases import Standing, Verdict, forward_scores
+from ..._score import NON_NULL, Spread, block_ids, group_norms, leaves_no_digit, limits, pooled
+from ..cases import Standing, Verdict, scored
 
 # Its blades stand where those of cga3d do, and have the same null vectors.
 _LIKE_NULL_BASIS = ref.Algebra.from_metric((0, 1, 1, 1, 0))
@@ -198,18 +198,20 @@ class GeometryTruth:
             return Verdict({})
         pairs = zip(self.outputs, got.tolist(), strict=True)
         answers = [exact.with_numbers(row[: len(exact.numbers)]) for exact, row in pairs]
-        scores, errors = {}, None
+        checks, failures, errors = {}, {}, None
         if self.allowed is not None:
             errors = self._forward_errors(answers, dtype)
-            scores = forward_scores(errors, self.allowed)
+            names = [f"forward {i + 1}" for i in range(len(errors))] if len(errors) > 1 else ["forward"]
+            checks = dict(zip(names, zip(errors, self.allowed, strict=True), strict=True))
         if self.sign == "positive" and answers[0].numbers[0] < 0:
-            scores["sign"] = np.inf
+            failures["sign"] = np.inf
         if self.equations and self.standing is not Standing.OVERFLOW:
             try:
-                scores |= _residuals(self.equations, [*self.inputs, *map(_sparse, answers)], dtype)
+                checks |= _residuals(self.equations, [*self.inputs, *map(_sparse, answers)], dtype)
             except (ref.NoRealValue, ZeroDivisionError):
-                scores["equations"] = np.inf
-        return Verdict(scores, errors)
+                failures["equations"] = np.inf
+        found = scored(checks, limits(dtype).smallest)
+        return Verdict(found.scores | failures, errors, np.inf if failures else found.normwise)
 
     def _forward_errors(self, answers: Sequence[Flat], dtype: str) -> np.ndarray:
         answers = answers if self.sign == "fixed" else aligned(answers, self.outputs, self.partner)
@@ -264,8 +266,8 @@ def _errors(got: Flat, exact: Flat, dtype: str) -> np.ndarray:
     return exact.norms(np.where(errors < limits(dtype).smallest, -np.inf, errors))
 
 
-def _residuals(equations: Equations, flats: Sequence[Flat], dtype: str) -> dict[str, float]:
-    """Each equation gets the allowance of rounding the inputs and the answer."""
+def _residuals(equations: Equations, flats: Sequence[Flat], dtype: str) -> dict[str, tuple[Any, Any]]:
+    """The error of each equation, and the allowance of rounding the inputs and the answer."""
 
     def sides(*values: Any) -> list[list[Flat]]:
         return [[Flat.of(pair[side], dense=True) for pair in equations(*values).values()] for side in (0, 1)]
@@ -279,4 +281,4 @@ def _residuals(equations: Equations, flats: Sequence[Flat], dtype: str) -> dict[
     spread = spread._replace(sizes=np.maximum(spread.sizes, smallest - eps))
     left, right = sides(*values)
     checks = zip(equations(*values), left, right, allowances(right, columns, spread, eps), strict=True)
-    return {name: worst_ratio(_errors(got, exact, dtype), allowed) for name, got, exact, allowed in checks}
+    return {name: (_errors(got, exact, dtype), allowed) for name, got, exact, allowed in checks}

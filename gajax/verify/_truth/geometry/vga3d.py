@@ -3,6 +3,7 @@
 import operator
 from collections.abc import Callable
 from functools import partial
+from itertools import accumulate
 from typing import Any
 
 import jax.numpy as jnp
@@ -10,11 +11,13 @@ from jax.scipy.spatial.transform import Rotation
 from mpmath import mp
 
 import gajax_reference as ref
+from gajax_reference.geometry import manifold
 from gajax_reference.geometry import vga3d as exact
 
 from ..._inputs.choices import Choices
+from ..cases import combine
 from ..record import Operation
-from .record import Function, Model, Parametrized
+from .record import Function, Model, Parametrized, on_manifold
 from .sources import (
     ANGLE,
     DISTANCE,
@@ -177,6 +180,49 @@ def _from_euler(seq: str, radians: Any, degrees: Any) -> Any:
     return function(seq, radians), function(seq, 64 * radians), function(seq, degrees, True)
 
 
+def tangent_records(
+    model: Model, twist_of: Any, bivector_of: Any, lengths: tuple[int, ...]
+) -> list[Operation]:
+    """The adjoint and the Jacobians. The lengths of the parts of a twist divide a matrix into blocks."""
+    parts = [slice(end - length, end) for length, end in zip(lengths, accumulate(lengths), strict=True)]
+    size = sum(lengths)
+
+    def blocks(matrix: Any) -> tuple[Any, ...]:
+        return tuple(matrix[rows, columns] for rows in parts for columns in parts)
+
+    def on_twists(linear: Callable[[ref.Multivector], ref.Multivector]) -> tuple[Any, ...]:
+        planes = (bivector_of(*(mp.eye(size)[part, i] for part in parts)) for i in range(size))
+        return blocks(
+            mp.matrix([[x for part in as_tuple(twist_of(linear(B))) for x in part] for B in planes]).T
+        )
+
+    def adjoint(r: ref.Multivector) -> Any:
+        return on_twists(lambda B: (r >> B) / (r * ~r)["e"])
+
+    def exp_jacobian(*twist: Any) -> Any:
+        return on_twists(partial(combine, manifold.exp_jacobian(bivector_of(*twist))))
+
+    def log_jacobian(half: ref.Multivector) -> Any:
+        return rotor(half), on_twists(partial(combine, manifold.log_jacobian(half)))
+
+    return [
+        model.record(
+            name,
+            truth,
+            source,
+            implementation=lambda x, *more, name=name: blocks(
+                model.function(name)(jnp.concatenate([x, *more]) if more else x)
+            ),
+            thinning=4,
+        )
+        for name, truth, source in (
+            ("adjoint", on_manifold(adjoint), bivector().map(rotor)),
+            ("exp_jacobian", exp_jacobian, bivector().map(twist_of)),
+            ("log_jacobian", Parametrized(log_jacobian), logarithm()),
+        )
+    ]
+
+
 def _mrp(v: Any) -> Any:
     return v * (mp.tan(mp.norm(v) / 4) / mp.norm(v)) if mp.norm(v) else v
 
@@ -279,6 +325,7 @@ RECORDS = [
         Function(exact.to_mrp, partial(round_trip, exact.from_mrp), margin=at_a_half_turn),
         ROTATION,
     ),
+    *tangent_records(_MODEL, exact.rotvec, exact.bivector, (3,)),
     *_euler_records("", "ZYX", (-0.5, 0.5)),
     *_euler_records("_proper", "zxz", (0.0, 1.0)),
 ]
