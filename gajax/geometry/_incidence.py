@@ -31,9 +31,10 @@ def join(first: Multivector, *others: Multivector) -> Multivector:
         equal points are, and NaN only where an argument is not finite.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import pga3d
         >>> L = pga3d.join(pga3d.point([1, 2, 3]), pga3d.point([1, 2, 5]))
-        >>> print(pga3d.line_coords(L)[1].round(3) + 0)
+        >>> print(np.asarray(pga3d.line_coords(L))[1].round(3) + 0)
         [0. 0. 1.]
     """
     return reduce(and_, (checks.multivector(x, "join") for x in (first, *others)))

@@ -192,8 +192,10 @@ def reciprocal_frame(e: Frame) -> Multivector:
         outer product is 0.
 
     Example:
+        >>> import numpy as np
         >>> import gajax as ga
-        >>> print(ga.reciprocal_frame(ga.Algebra(2).vector([[2, 1], [1, 1]])).coeffs.round(3))
+        >>> x = ga.reciprocal_frame(ga.Algebra(2).vector([[2, 1], [1, 1]])).coeffs
+        >>> print(np.asarray(x).round(3))
         [[ 1. -1.]
          [-1.  2.]]
     """

@@ -201,8 +201,9 @@ def point_pair(first: Real, second: Real) -> Multivector:
         Bivectors of shape (...). They are 0 for equal points, and NaN only where an argument is not finite.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import cga3d
-        >>> print(cga3d.center(cga3d.point_pair([1, 2, 3], [3, 2, 1])).round(3))
+        >>> print(np.asarray(cga3d.center(cga3d.point_pair([1, 2, 3], [3, 2, 1]))).round(3))
         [2. 2. 2.]
     """
     return call(conformal.point_pair, columns(first, 3, "a point"), columns(second, 3, "a point"))
@@ -219,9 +220,10 @@ def point_pair_coords(pair: Multivector) -> tuple[Array, Array]:
         where one point is at infinity.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import cga3d
         >>> first, second = cga3d.point_pair_coords(cga3d.point_pair([1, 2, 3], [3, 2, 1]))
-        >>> print(first.round(3), second.round(3))
+        >>> print(np.asarray(first).round(3), np.asarray(second).round(3))
         [1. 2. 3.] [3. 2. 1.]
     """
     return call_fallible(
@@ -356,8 +358,9 @@ def normal(circle: Multivector) -> Array:
         An array of shape (..., 3). It is NaN for a line.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import cga3d
-        >>> print(cga3d.normal(cga3d.circle([1, 2, 3], [1, 2, 2], 2)).round(3))
+        >>> print(np.asarray(cga3d.normal(cga3d.circle([1, 2, 3], [1, 2, 2], 2))).round(3))
         [0.333 0.667 0.667]
     """
     return call_fallible(conformal.normal, _checked(circle, (3,), "a circle", "normal"))
@@ -438,7 +441,7 @@ def motor(rotation: Multivector, translation: Real) -> Multivector:
         >>> import numpy as np
         >>> from gajax.geometry import cga3d, vga3d
         >>> M = cga3d.motor(vga3d.from_rotvec([0, 0, np.pi / 2]), [10, 0, 0])
-        >>> print(cga3d.point_coords(M >> cga3d.point([1, 2, 3])).round(3))
+        >>> print(np.asarray(cga3d.point_coords(M >> cga3d.point([1, 2, 3]))).round(3))
         [8. 1. 3.]
     """
     R = vga3d._rotor(rotation, "cga3d.motor")
@@ -455,8 +458,10 @@ def dilator(factor: Real) -> Multivector:
         Unit rotors of shape (...). They are NaN where the factor is not positive.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import cga3d
-        >>> print(cga3d.point_coords(cga3d.dilator(2) >> cga3d.point([1, 2, 3])).round(3))
+        >>> x = cga3d.point_coords(cga3d.dilator(2) >> cga3d.point([1, 2, 3]))
+        >>> print(np.asarray(x).round(3))
         [2. 4. 6.]
     """
     return call_fallible(conformal.dilator, real(factor))
@@ -473,8 +478,10 @@ def inversion(center: Real, radius: Real) -> Multivector:
         Vectors of shape (...), which act by `>>`. They are NaN where the radius is 0.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import cga3d
-        >>> print(cga3d.point_coords(cga3d.inversion([0, 0, 0], 6) >> cga3d.point([1, 2, 2])).round(3))
+        >>> x = cga3d.point_coords(cga3d.inversion([0, 0, 0], 6) >> cga3d.point([1, 2, 2]))
+        >>> print(np.asarray(x).round(3))
         [4. 8. 8.]
     """
     return call_fallible(conformal.inversion, columns(center, 3, "a center"), real(radius))

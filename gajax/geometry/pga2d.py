@@ -192,7 +192,8 @@ def motor(angle: Real, translation: Real) -> Multivector:
     Example:
         >>> import numpy as np
         >>> from gajax.geometry import pga2d
-        >>> print(pga2d.point_coords(pga2d.motor(np.pi / 2, [10, 0]) >> pga2d.point([1, 2])).round(3))
+        >>> x = pga2d.point_coords(pga2d.motor(np.pi / 2, [10, 0]) >> pga2d.point([1, 2]))
+        >>> print(np.asarray(x).round(3))
         [8. 1.]
     """
     return call(projective.planar_motor, real(angle), columns(translation, 2, "a translation"))
@@ -225,8 +226,9 @@ def translation(M: Multivector) -> Array:
         An array of shape (..., 2). It is NaN where `rotation` is.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import pga2d
-        >>> print(pga2d.translation(pga2d.motor(0.5, [1, 2])).round(3))
+        >>> print(np.asarray(pga2d.translation(pga2d.motor(0.5, [1, 2]))).round(3))
         [1. 2.]
     """
     return call_fallible(projective.translation, _motor(M, "translation"))
@@ -264,8 +266,9 @@ def to_matrix(M: Multivector) -> Array:
         Matrices of shape (..., 3, 3), which act on the columns (x, y, 1). They are NaN where `rotation` is.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import pga2d
-        >>> print(pga2d.to_matrix(pga2d.motor(1.0, [1, 2]))[:2].round(3))
+        >>> print(np.asarray(pga2d.to_matrix(pga2d.motor(1.0, [1, 2])))[:2].round(3))
         [[ 0.54  -0.841  1.   ]
          [ 0.841  0.54   2.   ]]
     """
@@ -316,8 +319,9 @@ def from_twist(twist: Real) -> Multivector:
         Unit motors of shape (...). They are NaN only where the twist is not finite.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import pga2d
-        >>> print(pga2d.translation(pga2d.from_twist([1, 0, 1])).round(3))
+        >>> print(np.asarray(pga2d.translation(pga2d.from_twist([1, 0, 1]))).round(3))
         [0.841 0.46 ]
     """
     return call(projective.planar_from_twist, columns(twist, 3, "a twist"))
@@ -333,8 +337,9 @@ def to_twist(M: Multivector) -> Array:
         An array (vx, vy, ω) of shape (..., 3), with |ω| ≤ π. It is NaN where `rotation` is.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import pga2d
-        >>> print(pga2d.to_twist(pga2d.from_twist([1, 2, 0.5])).round(3))
+        >>> print(np.asarray(pga2d.to_twist(pga2d.from_twist([1, 2, 0.5]))).round(3))
         [1.  2.  0.5]
     """
     return call_fallible(projective.planar_to_twist, _motor(M, "to_twist"))
@@ -371,8 +376,9 @@ def exp_jacobian(twist: Real) -> Array:
         An array of shape (..., 3, 3). It is NaN only where the twist is not finite.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import pga2d
-        >>> print(pga2d.exp_jacobian([1, 2, 1])[:2, :2].round(3))
+        >>> print(np.asarray(pga2d.exp_jacobian([1, 2, 1]))[:2, :2].round(3))
         [[ 0.841  0.46 ]
          [-0.46   0.841]]
     """
@@ -391,8 +397,9 @@ def log_jacobian(M: Multivector) -> Array:
         An array of shape (..., 3, 3). It is NaN where `rotation` is.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import pga2d
-        >>> print(pga2d.log_jacobian(pga2d.motor(1.0, [1, 2]))[:2, :2].round(3))
+        >>> print(np.asarray(pga2d.log_jacobian(pga2d.motor(1.0, [1, 2])))[:2, :2].round(3))
         [[ 0.915 -0.5  ]
          [ 0.5    0.915]]
     """

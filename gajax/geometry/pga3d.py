@@ -254,7 +254,7 @@ def motor(rotation: Multivector, translation: Real) -> Multivector:
         >>> import numpy as np
         >>> from gajax.geometry import pga3d, vga3d
         >>> M = pga3d.motor(vga3d.from_rotvec([0, 0, np.pi / 2]), [10, 0, 0])
-        >>> print(pga3d.point_coords(M >> pga3d.point([1, 2, 3])).round(3))
+        >>> print(np.asarray(pga3d.point_coords(M >> pga3d.point([1, 2, 3]))).round(3))
         [8. 1. 3.]
     """
     R = vga3d._rotor(rotation, "pga3d.motor")
@@ -309,9 +309,10 @@ def from_matrix(matrix: Real) -> Multivector:
         ValueError: For such a matrix, outside `jit` and `vmap`.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import pga3d
         >>> T = [[0, -1, 0, 1], [1, 0, 0, 2], [0, 0, 1, 3], [0, 0, 0, 1]]
-        >>> print(pga3d.translation(pga3d.from_matrix(T)).round(3))
+        >>> print(np.asarray(pga3d.translation(pga3d.from_matrix(T))).round(3))
         [1. 2. 3.]
     """
     complaint = (
@@ -350,9 +351,10 @@ def from_quaternion(q: Real, translation: Real, *, scalar_first: bool) -> Multiv
         Unit motors of shape (...). They are NaN where `q` is 0.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import pga3d
         >>> M = pga3d.from_quaternion([0, 0, 1, 1], [10, 0, 0], scalar_first=False)
-        >>> print(pga3d.point_coords(M >> pga3d.point([1, 2, 3])).round(3))
+        >>> print(np.asarray(pga3d.point_coords(M >> pga3d.point([1, 2, 3]))).round(3))
         [8. 1. 3.]
     """
     operands = columns(q, 4, "a quaternion"), columns(translation, 3, "a translation")
@@ -465,8 +467,9 @@ def from_twist(twist: Real) -> Multivector:
         Unit motors of shape (...). They are NaN only where the twist is not finite.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import pga3d
-        >>> print(pga3d.translation(pga3d.from_twist([1, 0, 2, 0, 0, 1])).round(3))
+        >>> print(np.asarray(pga3d.translation(pga3d.from_twist([1, 0, 2, 0, 0, 1]))).round(3))
         [0.841 0.46  2.   ]
     """
     return call(projective.from_twist, columns(twist, 6, "a twist"))
@@ -483,8 +486,9 @@ def to_twist(M: Multivector) -> Array:
         is 0.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import pga3d
-        >>> print(pga3d.to_twist(pga3d.from_twist([1, 2, 3, 0.1, 0.2, 0.3])).round(3))
+        >>> print(np.asarray(pga3d.to_twist(pga3d.from_twist([1, 2, 3, 0.1, 0.2, 0.3]))).round(3))
         [1.  2.  3.  0.1 0.2 0.3]
     """
     return call_fallible(projective.to_twist, _motor(M, "to_twist"))
@@ -521,8 +525,9 @@ def exp_jacobian(twist: Real) -> Array:
         An array of shape (..., 6, 6). It is NaN only where the twist is not finite.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import pga3d
-        >>> print(pga3d.exp_jacobian([1, 2, 3, 0, 0, 1])[:2, :2].round(3))
+        >>> print(np.asarray(pga3d.exp_jacobian([1, 2, 3, 0, 0, 1]))[:2, :2].round(3))
         [[ 0.841  0.46 ]
          [-0.46   0.841]]
     """
@@ -541,8 +546,10 @@ def log_jacobian(M: Multivector) -> Array:
         An array of shape (..., 6, 6). It is NaN where the rotation of `M` is 0.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import pga3d
-        >>> print(pga3d.log_jacobian(pga3d.from_twist([1, 2, 3, 0, 0, 1]))[:2, :2].round(3))
+        >>> x = pga3d.log_jacobian(pga3d.from_twist([1, 2, 3, 0, 0, 1]))
+        >>> print(np.asarray(x)[:2, :2].round(3))
         [[ 0.915 -0.5  ]
          [ 0.5    0.915]]
     """
@@ -564,7 +571,8 @@ def from_screw(point: Real, direction: Real, angle: Real, distance: Real) -> Mul
     Example:
         >>> import numpy as np
         >>> from gajax.geometry import pga3d
-        >>> print(pga3d.translation(pga3d.from_screw([1, 2, 0], [0, 0, 1], np.pi, 5)).round(3))
+        >>> x = pga3d.translation(pga3d.from_screw([1, 2, 0], [0, 0, 1], np.pi, 5))
+        >>> print(np.asarray(x).round(3))
         [2. 4. 5.]
     """
     axis = columns(point, 3, "a point"), columns(direction, 3, "a direction")
@@ -584,9 +592,10 @@ def to_screw(M: Multivector) -> tuple[Array, Array, Array, Array]:
         NaN where the rotation of `M` is 0.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import pga3d
         >>> point, direction, angle, distance = pga3d.to_screw(pga3d.from_twist([2, -1, 5, 0, 0, 1]))
-        >>> print(point[:2].round(3), f"{angle:.3f} {distance:.3f}")
+        >>> print(np.asarray(point)[:2].round(3), f"{angle:.3f} {distance:.3f}")
         [1. 2.] 1.000 5.000
     """
     return call_fallible(projective.to_screw, _motor(M, "to_screw"))
@@ -623,9 +632,10 @@ def fit_motor(
         weight is negative or NaN, or all weights are 0.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import pga3d
         >>> M = pga3d.fit_motor([[0, 0, 0], [1, 0, 0], [0, 1, 0]], [[1, 2, 3], [1, 3, 3], [0, 2, 3]])
-        >>> print(pga3d.translation(M).round(3))
+        >>> print(np.asarray(pga3d.translation(M)).round(3))
         [1. 2. 3.]
     """
     return _fit(source, target, weights, scales=False)[0]
@@ -648,10 +658,11 @@ def fit_similarity(
         of the source that have a weight are equal.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import pga3d
         >>> source, target = [[0, 0, 0], [1, 0, 0], [0, 1, 0]], [[1, 2, 3], [1, 4, 3], [-1, 2, 3]]
         >>> M, scale = pga3d.fit_similarity(source, target)
-        >>> print(pga3d.translation(M).round(3), f"{scale:.3f}")
+        >>> print(np.asarray(pga3d.translation(M)).round(3), f"{scale:.3f}")
         [1. 2. 3.] 2.000
     """
     M, scale = _fit(source, target, weights, scales=True)

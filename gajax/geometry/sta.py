@@ -64,9 +64,10 @@ def four_vector_coords(x: Multivector) -> Array:
         An array (t, x, y, z) of shape (..., 4). It is NaN only where `x` is.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import sta
         >>> moving = sta.boost_from_velocity([0.6, 0, 0]) >> sta.four_vector([1, 0, 0, 0])
-        >>> print(sta.four_vector_coords(moving)[:2].round(3))
+        >>> print(np.asarray(sta.four_vector_coords(moving))[:2].round(3))
         [1.25 0.75]
     """
     return checks.element(x, algebra, (1,), "a four-vector", "sta.four_vector_coords").coeffs
@@ -120,7 +121,7 @@ def rotor(rotation: Multivector) -> Multivector:
         >>> import numpy as np
         >>> from gajax.geometry import sta, vga3d
         >>> R = sta.rotor(vga3d.from_rotvec([0, 0, np.pi / 2]))
-        >>> print(sta.four_vector_coords(R >> sta.four_vector([5, 1, 2, 3])).round(3))
+        >>> print(np.asarray(sta.four_vector_coords(R >> sta.four_vector([5, 1, 2, 3]))).round(3))
         [ 5. -2.  1.  3.]
     """
     return call(lorentz.spatial, vga3d._rotor(rotation, "sta.rotor"))
@@ -158,8 +159,9 @@ def velocity(R: Multivector) -> Array:
         An array of shape (..., 3), as fractions of the speed of light. It is NaN where `R` is 0.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import sta
-        >>> print(sta.velocity(sta.boost_from_velocity([0.1, 0.2, 0.3])).round(3))
+        >>> print(np.asarray(sta.velocity(sta.boost_from_velocity([0.1, 0.2, 0.3]))).round(3))
         [0.1 0.2 0.3]
     """
     return call_fallible(lorentz.velocity, _rotor(R, "velocity"))
@@ -175,8 +177,9 @@ def rapidity(R: Multivector) -> Array:
         An array of shape (..., 3). It is NaN where `R` is 0.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import sta
-        >>> print(sta.rapidity(sta.boost_from_rapidity([1, 2, 3])).round(3))
+        >>> print(np.asarray(sta.rapidity(sta.boost_from_rapidity([1, 2, 3]))).round(3))
         [1. 2. 3.]
     """
     return call_fallible(lorentz.rapidity, _rotor(R, "rapidity"))
@@ -193,8 +196,9 @@ def to_matrix(R: Multivector) -> Array:
         not finite, or its square overflows.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import sta
-        >>> print(sta.to_matrix(sta.boost_from_velocity([0.6, 0, 0]))[:2, :2].round(3))
+        >>> print(np.asarray(sta.to_matrix(sta.boost_from_velocity([0.6, 0, 0])))[:2, :2].round(3))
         [[1.25 0.75]
          [0.75 1.25]]
     """

@@ -123,12 +123,13 @@ def from_matrix(matrix: Real, *, improper: bool = False) -> Multivector:
         ValueError: For such a determinant, outside `jit` and `vmap`.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import vga3d
         >>> stretched = [[0, -3, 0], [2, 0, 0], [0, 0, 0.01]]
         >>> print(f"{vga3d.from_matrix(stretched):.3f}")
         0.707 - 0.707 e12
         >>> mirror = vga3d.from_matrix([[1, 0, 0], [0, 1, 0], [0, 0, -1]], improper=True)
-        >>> print((mirror >> vga3d.algebra.vector([1, 2, 3])).coeffs.round(3))
+        >>> print(np.asarray((mirror >> vga3d.algebra.vector([1, 2, 3])).coeffs).round(3))
         [ 1.  2. -3.]
     """
     if improper:
@@ -151,8 +152,9 @@ def to_matrix(R: Multivector) -> Array:
         Matrices of shape (..., 3, 3), which act on column vectors. They are NaN where `R` is 0.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import vga3d
-        >>> print(vga3d.to_matrix(vga3d.from_rotvec([0, 0, 1]))[:2, :2].round(3))
+        >>> print(np.asarray(vga3d.to_matrix(vga3d.from_rotvec([0, 0, 1])))[:2, :2].round(3))
         [[ 0.54  -0.841]
          [ 0.841  0.54 ]]
     """
@@ -186,8 +188,9 @@ def to_rotvec(R: Multivector) -> Array:
         An array of shape (..., 3), in radians. It is NaN where `R` is 0.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import vga3d
-        >>> print(vga3d.to_rotvec(vga3d.from_rotvec([0.1, 0.2, 0.3])).round(3))
+        >>> print(np.asarray(vga3d.to_rotvec(vga3d.from_rotvec([0.1, 0.2, 0.3]))).round(3))
         [0.1 0.2 0.3]
     """
     return call_fallible(rotations.to_rotvec, _rotor(R, "vga3d.to_rotvec"))
@@ -222,9 +225,10 @@ def to_axis_angle(R: Multivector) -> tuple[Array, Array]:
         `Domain.NOT_UNIQUE`. Both are NaN where `R` is 0.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import vga3d
         >>> axis, angle = vga3d.to_axis_angle(vga3d.from_rotvec([0.2, 0.4, 0.4]))
-        >>> print(axis.round(3), f"{angle:.3f}")
+        >>> print(np.asarray(axis).round(3), f"{angle:.3f}")
         [0.333 0.667 0.667] 0.600
     """
     return call_fallible(rotations.to_axis_angle, _rotor(R, "vga3d.to_axis_angle"))
@@ -261,9 +265,10 @@ def from_euler(seq: str, angles: Real, degrees: bool = False) -> Multivector:
         Unit rotors of shape (...). They are NaN only where an angle is not finite.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import vga3d
         >>> R = vga3d.from_euler("ZYX", [90, 0, 90], degrees=True)  # yaw, pitch, roll
-        >>> print(vga3d.to_quaternion(R, scalar_first=True).round(3))
+        >>> print(np.asarray(vga3d.to_quaternion(R, scalar_first=True)).round(3))
         [0.5 0.5 0.5 0.5]
     """
     options, angles = _sequence(seq, degrees, shortest=1), floats(angles)
@@ -289,9 +294,10 @@ def to_euler(R: Multivector, seq: str, degrees: bool = False) -> Array:
         finite, and `gajax.domain` gives `Domain.NOT_UNIQUE`. The angles are NaN where `R` is 0.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import vga3d
         >>> R = vga3d.from_euler("ZYX", [[30, 20, 10], [30, 90, 10]], degrees=True)
-        >>> print(vga3d.to_euler(R, "ZYX", degrees=True).round(2))
+        >>> print(np.asarray(vga3d.to_euler(R, "ZYX", degrees=True)).round(2))
         [[30. 20. 10.]
          [20. 90.  0.]]
     """
@@ -326,8 +332,9 @@ def to_mrp(R: Multivector) -> Array:
         `gajax.domain` gives `Domain.NOT_UNIQUE`. It is NaN where `R` is 0.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import vga3d
-        >>> print(vga3d.to_mrp(vga3d.from_mrp([0.1, 0.2, 0.3])).round(3))
+        >>> print(np.asarray(vga3d.to_mrp(vga3d.from_mrp([0.1, 0.2, 0.3]))).round(3))
         [0.1 0.2 0.3]
     """
     return call_fallible(rotations.to_mrp, _rotor(R, "vga3d.to_mrp"))
@@ -343,8 +350,9 @@ def adjoint(R: Multivector) -> Array:
         An array of shape (..., 3, 3). It is NaN where `R` is 0.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import vga3d
-        >>> print(vga3d.adjoint(vga3d.from_rotvec([0, 0, 1]))[:2, :2].round(3))
+        >>> print(np.asarray(vga3d.adjoint(vga3d.from_rotvec([0, 0, 1])))[:2, :2].round(3))
         [[ 0.54  -0.841]
          [ 0.841  0.54 ]]
     """
@@ -363,8 +371,9 @@ def exp_jacobian(v: Real) -> Array:
         An array of shape (..., 3, 3). It is NaN only where `v` is not finite.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import vga3d
-        >>> print(vga3d.exp_jacobian([0, 0, 1])[:2, :2].round(3))
+        >>> print(np.asarray(vga3d.exp_jacobian([0, 0, 1]))[:2, :2].round(3))
         [[ 0.841  0.46 ]
          [-0.46   0.841]]
     """
@@ -385,8 +394,9 @@ def log_jacobian(R: Multivector) -> Array:
         An array of shape (..., 3, 3). It is NaN where `R` is 0.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import vga3d
-        >>> print(vga3d.log_jacobian(vga3d.from_rotvec([0, 0, 1]))[:2, :2].round(3))
+        >>> print(np.asarray(vga3d.log_jacobian(vga3d.from_rotvec([0, 0, 1])))[:2, :2].round(3))
         [[ 0.915 -0.5  ]
          [ 0.5    0.915]]
     """
@@ -426,8 +436,10 @@ def to_scipy(R: Multivector) -> Any:
         ValueError: From SciPy, if a rotor is 0 or NaN.
 
     Example:
+        >>> import numpy as np
         >>> from gajax.geometry import vga3d
-        >>> print(vga3d.to_scipy(vga3d.from_rotvec([0.1, 0.2, 0.3])).as_rotvec().round(3))
+        >>> x = vga3d.to_scipy(vga3d.from_rotvec([0.1, 0.2, 0.3])).as_rotvec()
+        >>> print(np.asarray(x).round(3))
         [0.1 0.2 0.3]
     """
     from scipy.spatial.transform import Rotation
