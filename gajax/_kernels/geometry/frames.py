@@ -27,7 +27,7 @@ from jax import Array, lax
 
 from ..._algebra.signature import SCALAR, Signature
 from ..._algebra.tables import Term, product_table, sandwich_table
-from ..._numerics.derivatives import with_derivative_of
+from ..._numerics.derivatives import nonzero, with_derivative_of
 from ..._numerics.scaling import eps_of, power_of_four
 from ..._xla.fusion import fused
 from ..._xla.packing import pack, unpack
@@ -35,7 +35,7 @@ from ..._xla.svd import svd
 from .. import gram as norms
 from .. import maps, products
 from ..maps import EVEN
-from ..sparse import Sparse, pairwise_sum, select
+from ..sparse import Scalar, Sparse, pairwise_sum, select
 from ..stacked import each_element
 from ..status import Domain, flag
 from .space import (
@@ -55,6 +55,17 @@ _DEPENDENT = 4
 _MISFIT = 0.1
 # In eps of the terms: the rounding of that image.
 _NOISE = 16
+# It is no simple fraction, so that right angles and equal lengths are not on the edge of a decision.
+_OVER_HALF = 0.5 + 2**0.5 / 128
+
+
+def _exceeds(x: Scalar, y: Scalar) -> Array:
+    """Whether |x| is clearly above |y|, where either answer will do at a tie, but it must be one answer.
+
+    XLA recomputes a sum of products for each use, with other roundings. It does not repeat a division.
+    """
+    x, y = lax.stop_gradient((jnp.abs(x), jnp.abs(y)))
+    return x / nonzero(x + y) > _OVER_HALF
 
 
 def _select_pair(condition: Array, chosen: Pair, otherwise: Pair) -> Pair:
@@ -65,12 +76,12 @@ def _pivot(pairs: list[Pair]) -> tuple[Pair, list[Pair]]:
     """The pair whose first vector is farthest from null, and the others."""
     best, others = pairs[0], []
     for pair in pairs[1:]:
-        better = jnp.abs(pair[0].dot(pair[0])) > jnp.abs(best[0].dot(best[0]))
+        better = _exceeds(pair[0].dot(pair[0]), best[0].dot(best[0]))
         others.append(_select_pair(better, best, pair))
         best = _select_pair(better, pair, best)
     if not best[0].signature.is_definite:
         for e, f in others:  # a sum of two null vectors need not be null
-            mixes = jnp.abs(best[0].dot(e)) > 2 * jnp.abs(best[0].dot(best[0]))
+            mixes = _exceeds(best[0].dot(e), 2 * best[0].dot(best[0]))
             best = _select_pair(mixes, (best[0] + e, best[1] + f), best)
     return best, others
 
@@ -123,7 +134,8 @@ def _by_reflections(e: Sequence[Sparse], f: Sequence[Sparse]) -> Checked:
     last, orientation = pairs[-1][1], R.parts[SCALAR]
     for index, (start, b) in enumerate(pairs, 1):
         a, sign = products.sandwich(R, start) * orientation, jnp.sign(b.dot(b))
-        acute = sign * a.dot(b) >= 0
+        cosine = jnp.clip(sign * a.dot(b), -1, 1)
+        acute = _exceeds(1 + cosine, 1 - cosine)
         # The last vector is in place already or reversed for good, unless it is a plane that can still slide.
         if index < len(pairs) or R.signature.null_vectors:
             mirror, _ = plain_unit(select(acute, a + b, a - b))
