@@ -111,3 +111,11 @@ def test_transformations():
     ]:
         assert_close(cga3d.point_coords(V >> P), expected, eps=500)
     assert_close((P | cga3d.point(c)).e, -(norm(p - c, axis=-1) ** 2) / 2, eps=64)
+
+
+def test_the_squared_radius_has_a_sign():
+    height = np.linspace(0, 8, len(r))
+    circle = cga3d.meet(cga3d.sphere(c, 5 + 0 * r), cga3d.plane(n, np.sum(n * c, axis=1) + height))
+    assert_close(cga3d.radius_squared(circle), 25 - height**2, eps=1000)
+    assert_close(cga3d.radius_squared(-3 * cga3d.sphere(c, r)), r**2, eps=100)
+    assert np.isnan(cga3d.radius_squared(cga3d.plane(n, r))).all()

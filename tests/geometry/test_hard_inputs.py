@@ -227,3 +227,11 @@ def test_the_mean_of_boosts_is_right_or_nan():
     errors = abs((found - middle).coeffs).max(axis=-1) / abs(middle.coeffs).max(axis=-1)
     assert (errors[:10] < 1e-5).all()
     assert not (errors > 0.05).any()
+
+
+def test_single_frames_at_right_angles():
+    """One element is compiled otherwise than a batch, and there a tie was once decided both ways."""
+    V, frames = ga.Algebra(2), np.random.default_rng(20).integers(-2, 3, (200, 2, 2)).astype(np.float32)
+    for e in frames[abs(np.linalg.det(frames)) > 0.5]:
+        R = ga.rotor_from_frames(V.vector(e), V.vector(e @ np.float32([[0, 1], [-1, 0]])))
+        assert_close(R.coeffs, [0.5**0.5, -(0.5**0.5)])

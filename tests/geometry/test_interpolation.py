@@ -6,6 +6,8 @@ import jax
 import jaxlie
 import numpy as np
 import pytest
+from jax.sharding import AbstractMesh, AxisType, NamedSharding
+from jax.sharding import PartitionSpec as P
 from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation, RotationSpline, Slerp
 
@@ -21,6 +23,7 @@ from tests.geometry.helpers import (
     rotations,
 )
 
+PLANE = ga.Algebra(2).blades.e12
 SIGNS = np.sign(normal(0))
 TIMES = np.cumsum(np.exp(normal(1)))
 QUERIES = np.linspace(TIMES[0], TIMES[-1], COUNT)
@@ -51,11 +54,10 @@ def test_slerp_along_a_large_null_rotation_and_between_scaled_rotors():
 
 
 def test_the_long_way_round_and_roots():
-    plane = ga.Algebra(2).blades.e12
-    R = ga.rotor_from_plane(plane, 5.0)
-    assert_close(ga.slerp(R.algebra.identity(), R, 0.2, shortest=False), ga.rotor_from_plane(plane, 1.0))
-    assert_close(ga.root(R, 5), ga.rotor_from_plane(plane, 1.0))
-    assert_close(ga.root(R, 5, shortest=True), ga.rotor_from_plane(plane, (5 - 2 * np.pi) / 5))
+    R = ga.rotor_from_plane(PLANE, 5.0)
+    assert_close(ga.slerp(R.algebra.identity(), R, 0.2, shortest=False), ga.rotor_from_plane(PLANE, 1.0))
+    assert_close(ga.root(R, 5), ga.rotor_from_plane(PLANE, 1.0))
+    assert_close(ga.root(R, 5, shortest=True), ga.rotor_from_plane(PLANE, (5 - 2 * np.pi) / 5))
     with pytest.raises(ValueError, match="positive integer"):
         ga.root(R, 0.5)
 
@@ -184,3 +186,44 @@ def test_a_scale_changes_neither_the_mean_nor_the_path(scale):
     R = vga3d.from_rotvec(np.float32([[0.1, 0.2, 0.3], [0.5, -0.4, 0.1], [-0.3, 0.2, 0.9]]))
     assert_close(ga.mean(R * scale, np.float32([3e38] * 3)), ga.mean(R))
     assert_close(ga.slerp(R[0] * scale, R[1] * scale, 0.3) / scale, ga.slerp(R[0], R[1], 0.3))
+
+
+def test_the_mean_over_several_axes():
+    """In the plane it is the mean of the angles."""
+    angles, weights = 0.3 * normal(14, 2, 3), abs(normal(15, 3)).T
+    R = ga.rotor_from_plane(PLANE, angles)
+    expected = np.einsum("ijk,ki->j", angles, weights) / weights.sum()
+    assert_close(ga.mean(R, weights, axis=(-1, 0)), ga.rotor_from_plane(PLANE, expected))
+    assert_close(ga.mean(R, weights.T[:, None], axis=(-1, 0)), ga.rotor_from_plane(PLANE, expected))
+    assert_close(ga.mean(R, axis=None), ga.rotor_from_plane(PLANE, angles.mean()))
+    with pytest.raises(ValueError, match=r"weights must have shape \(24, 3\)"):
+        ga.mean(R, weights, axis=(0, 2))
+
+
+def test_means_and_splines_on_an_explicit_mesh():
+    mesh = AbstractMesh((4,), ("batch",), (AxisType.Explicit,))
+
+    def sharded(*shape):
+        return jax.ShapeDtypeStruct(shape, float, sharding=NamedSharding(mesh, P("batch")))
+
+    def everything(coeffs, t):
+        R = PLANE.algebra.even(coeffs)
+        spline = ga.Spline(t, R)
+        return (
+            ga.mean(R),
+            ga.mean(R, axis=None),
+            jax.vmap(ga.mean)(R),
+            spline(t),
+            jax.vmap(spline.velocity)(t),
+        )
+
+    with jax.sharding.use_abstract_mesh(mesh):
+        results = jax.make_jaxpr(everything)(sharded(8, 3, 2), sharded(8)).out_avals
+    assert [x.sharding.spec[0] for x in results] == [None, None, "batch", "batch", "batch"]
+
+
+def test_an_export_that_takes_a_spline_can_be_stored():
+    spline = ga.Spline(1.7e9 + TIMES, ga.rotor_from_plane(PLANE, normal(16)))
+    exported = jax.export.export(jax.jit(lambda spline, t: spline(t, elapsed=True)))(spline, 0.5)
+    assert_close(jax.export.deserialize(exported.serialize()).call(spline, 0.5), spline(0.5, elapsed=True))
+    assert b"gajax.geometry._spline" not in pickle.dumps(spline)

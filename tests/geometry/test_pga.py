@@ -10,6 +10,7 @@ from scipy.spatial.transform import RigidTransform
 import gajax as ga
 from gajax.geometry import pga2d, pga3d, vga3d
 from tests.geometry.helpers import (
+    COUNT,
     assert_close,
     assert_close_up_to_sign,
     assert_gradient_is_right,
@@ -167,5 +168,53 @@ def test_the_best_motor_far_from_the_origin():
     source = normal(8, 10, 3) + 1e6
     target = np.stack([POSES[i].apply(cloud) for i, cloud in enumerate(source)])
     target[:, 0] += 100
-    M = pga3d.fit_motor(source, target, np.arange(10))
+    M = pga3d.fit_motor(source, target, np.tile(np.arange(10.0), (COUNT, 1)))
     assert_close(pga3d.point_coords(M[:, None] >> pga3d.point(source))[:, 1:], target[:, 1:], eps=3e7)
+
+
+@pytest.mark.parametrize("count", [1, 2, 3])
+def test_infinite_weights_are_the_limit_of_large_ones(count):
+    source, target = normal(9, 10, 3) + 100, normal(10, 10, 3)
+    first = np.tile(np.arange(10) < count, (COUNT, 1))
+    M, near = (pga3d.fit_motor(source, target, np.where(first, w, 1)) for w in (np.inf, 1e10))
+    assert_close_up_to_sign(M, near, eps=1e11)
+    moved = pga3d.point_coords(M[:, None] >> pga3d.point(source))
+    assert_close((moved - target)[:, :count].mean(axis=1), 0, eps=1000)
+
+
+def test_a_similarity_is_umeyamas():
+    source, weights, scale = normal(11, 10, 3) + 5, abs(normal(12, 10)), np.logspace(-20, 20, COUNT)
+    target = np.stack([POSES[i].apply(cloud) for i, cloud in enumerate(source)]) + 0.3 * normal(13, 10, 3)
+    target[::2, :, 0] *= -1
+    shares = (weights / weights.sum(axis=1, keepdims=True))[..., None]
+    before, after = (np.sum(shares * x, axis=1, keepdims=True) for x in (source, target))
+    u, s, v = np.linalg.svd((shares * (target - after)).swapaxes(1, 2) @ (source - before))
+    signs = np.where(np.arange(3) == 2, np.sign(np.linalg.det(u @ v))[:, None], 1)
+    factor = dot(s, signs) / np.sum(shares * (source - before) ** 2, axis=(1, 2))
+    rotation = u * signs[:, None] @ v
+    shift = (after - factor[:, None, None] * before @ rotation.swapaxes(1, 2))[:, 0]
+
+    M, found = pga3d.fit_similarity(source / scale[:, None, None], target, weights)
+    assert_close(found / scale, factor, eps=64)
+    assert_close(pga3d.to_matrix(M)[:, :3], np.dstack([rotation, shift]), eps=2000)
+    assert (ga.domain(pga3d.fit_similarity, 0 * source + 0.1, target, weights) == ga.Domain.SINGULAR).all()
+
+
+@pytest.mark.parametrize(
+    ("model", "group"),
+    [(vga3d, jaxlie.SO3), (pga2d, jaxlie.SE2), (pga3d, jaxlie.SE3)],
+    ids=["so3", "se2", "se3"],
+)
+def test_the_adjoint_and_the_jacobians_agree_with_jaxlie(model, group):
+    twists = 0.7 * np.random.default_rng(14).integers(-2, 3, (500, group.tangent_dim))
+
+    @jax.jit
+    def peer(twists):
+        return group.exp(twists).adjoint(), group.exp(twists).jlog()
+
+    with jax.numpy_rank_promotion("allow"):
+        adjoint, jlog = peer(twists)
+    M = -3 * (vga3d.from_rotvec if model is vga3d else model.from_twist)(twists)
+    assert_close(model.adjoint(M), adjoint, eps=32)
+    assert_close(model.log_jacobian(M), jlog, eps=200)
+    assert_close(model.exp_jacobian(twists), np.linalg.inv(jlog), eps=200)

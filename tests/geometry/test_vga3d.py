@@ -128,13 +128,48 @@ def test_best_fit_of_thin_flat_and_collinear_clouds():
     )
 
 
-def test_the_gradient_of_the_best_fit_where_singular_values_are_equal():
-    assert_gradient_is_right(lambda target: vga3d.fit_rotor(np.eye(3), target).coeffs, np.eye(3)[[1, 2, 0]])
-
-
 def test_a_bad_fit_spares_its_neighbours():
     source, weights = normal(12, 10, 3), np.ones((COUNT, 10))
     source[0, 0, 0], weights[1, 0] = np.nan, -1
     assert_allclose(vga3d.fit_rotor(source, source, weights).e[:3], [np.nan, np.nan, 1])
     with pytest.raises(ValueError, match="must both have shape"):
         vga3d.fit_rotor(source, source[:, 1:])
+
+
+def test_an_infinite_weight_aligns_its_pair_exactly():
+    source, target, weights = normal(13, 10, 3), normal(14, 10, 3), abs(normal(15, 10))
+    source[:4, 0] *= 1e-30
+    target[4:8, 0] = source[4:8, 0] * [[1], [-1], [3], [-3]]
+    weights[:, 0] = np.inf
+    R = vga3d.fit_rotor(source, target, weights)
+    found = Rotation.from_quat(np.array(vga3d.to_quaternion(R, scalar_first=False)))
+    assert_close(found.apply(unit(source[:, 0])), unit(target[:, 0]))
+    expected = [Rotation.align_vectors(*row)[0] for row in zip(target, source, weights, strict=True)]
+    assert_close(found.as_matrix(), Rotation.concatenate(expected).as_matrix(), eps=200)
+    assert not ga.domain(vga3d.fit_rotor, source, target, weights).any()
+
+    weights[:, 1:] = 0
+    assert (ga.domain(vga3d.fit_rotor, source, target, weights) == ga.Domain.NOT_UNIQUE).all()
+    alone = vga3d.fit_rotor(source, target, weights)
+    assert_close(alone[8:], ga.rotor_between(*(vga3d.algebra.vector(x[:, 0]) for x in (source, target)))[8:])
+    several = np.where(np.arange(10) < 3, np.inf, 1 + weights)
+    assert_close(
+        vga3d.fit_rotor(source, target, several), vga3d.fit_rotor(source, target, 1.0 * np.isinf(several))
+    )
+
+
+def test_the_gradient_of_the_best_fit_with_equal_singular_values_and_with_an_infinite_weight():
+    def fit(x):
+        return vga3d.fit_rotor(x[0], x[1], np.array([[1, 1, 1], [np.inf, 1, 2]])).coeffs
+
+    pinned = normal(16, 3, 3)
+    assert_gradient_is_right(fit, [[np.eye(3), pinned[0]], [np.eye(3)[[1, 2, 0]], pinned[1]]])
+
+
+def test_an_improper_matrix_gives_an_odd_versor():
+    matrices, v = -rotations(17).as_matrix(), normal(1, 3)
+    matrices[-1] = np.diag([1, 1, -1])
+    V = vga3d.from_matrix(matrices, improper=True)
+    assert_close((V >> vga3d.algebra.vector(v)).coeffs, np.einsum("bij,bj->bi", matrices, v))
+    with pytest.raises(ValueError, match="negative determinant"):
+        vga3d.from_matrix(-matrices, improper=True)
