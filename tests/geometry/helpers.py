@@ -45,9 +45,15 @@ def assert_close_up_to_sign(x, y, eps=16):
 
 
 def assert_gradient_is_right(function, x, step=1e-6, tolerance=1e-8):
-    """Reverse mode against central differences, for a function from an array to an array."""
-    x, function = np.asarray(x, float), jax.jit(function)
+    """Reverse mode against central differences, for a function from an array to an array. Returns its value.
+
+    One program gives both the value and the Jacobian, since compiling costs far more than running.
+    """
+    x, both = np.asarray(x, float), jax.jit(jax.jacrev(lambda x: (function(x),) * 2, has_aux=True))
     steps = step * np.eye(x.size).reshape(-1, *x.shape)
-    differences = np.stack([(function(x + h) - function(x - h)) / (2 * step) for h in steps], axis=-1)
-    jacobian = jax.jit(jax.jacrev(function))(x).reshape(differences.shape)
-    assert_allclose(jacobian, differences, rtol=0, atol=tolerance, equal_nan=False)
+    differences = np.stack([np.subtract(both(x + h)[1], both(x - h)[1]) / (2 * step) for h in steps], axis=-1)
+    jacobian, value = both(x)
+    assert_allclose(
+        np.reshape(jacobian, differences.shape), differences, rtol=0, atol=tolerance, equal_nan=False
+    )
+    return value

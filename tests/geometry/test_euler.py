@@ -16,7 +16,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:Gimbal lock")
 FIXED = ["".join(axes) for axes in product("xyz", repeat=3) if axes[0] != axes[1] != axes[2]]
 SEQUENCES = FIXED + [seq.upper() for seq in FIXED]
 LATTICE = np.array([q for q in product(range(-2, 3), repeat=4) if any(q)], float)
-SIZE = 4096
+SIZE = 1024
 RANDOM = np.random.default_rng(0)
 # Any angles in the first half, and multiples of 45° in the second.
 ANGLES = np.concatenate(

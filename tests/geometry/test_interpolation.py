@@ -24,6 +24,7 @@ from tests.geometry.helpers import (
 )
 
 PLANE = ga.Algebra(2).blades.e12
+ONES = np.ones(COUNT, np.float32)
 SIGNS = np.sign(normal(0))
 TIMES = np.cumsum(np.exp(normal(1)))
 QUERIES = np.linspace(TIMES[0], TIMES[-1], COUNT)
@@ -96,14 +97,13 @@ def test_the_mean_of_two_is_their_slerp_with_its_gradient():
         return vga3d.to_matrix(ga.mean(vga3d.from_rotvec(x[:, :3]), x[:, 3]))
 
     x = np.array([[0, 0, 0, 3], [0, 2, 2, 1.0]])
-    assert_close(jax.jit(mean)(x), Rotation.from_rotvec([0, 0.5, 0.5]).as_matrix())
-    assert_gradient_is_right(mean, x)
+    assert_close(assert_gradient_is_right(mean, x), Rotation.from_rotvec([0, 0.5, 0.5]).as_matrix())
 
 
-def test_the_mean_does_not_settle_on_an_outlier():
-    vectors = 0.05 * normal(10, 3)
+def test_the_mean_does_not_stop_at_an_outlier():
+    vectors = 0.05 * normal(10, 3).astype(np.float32)
     vectors[0] = [np.pi, 0, 0]
-    assert vga3d.to_axis_angle(ga.mean(vga3d.from_rotvec(vectors)))[1] < 0.2
+    assert vga3d.to_axis_angle(ga.mean(vga3d.from_rotvec(vectors), ONES))[1] < 0.2
 
 
 def test_the_spline_is_that_of_scipy():
@@ -183,8 +183,8 @@ def test_the_spline_stays_smooth_where_newtons_method_stalls():
 
 @pytest.mark.parametrize("scale", [1e-25, 0.01, 1e25])
 def test_a_scale_changes_neither_the_mean_nor_the_path(scale):
-    R = vga3d.from_rotvec(np.float32([[0.1, 0.2, 0.3], [0.5, -0.4, 0.1], [-0.3, 0.2, 0.9]]))
-    assert_close(ga.mean(R * scale, np.float32([3e38] * 3)), ga.mean(R))
+    R = vga3d.from_rotvec(0.4 * normal(10, 3).astype(np.float32))
+    assert_close(ga.mean(R * scale, 3e38 * ONES), ga.mean(R, ONES))
     assert_close(ga.slerp(R[0] * scale, R[1] * scale, 0.3) / scale, ga.slerp(R[0], R[1], 0.3))
 
 

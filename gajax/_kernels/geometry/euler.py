@@ -24,7 +24,7 @@ from jax import Array
 from ..._algebra.signature import SCALAR
 from ..._numerics.elementary import atan2, sincos
 from ..._numerics.scaling import eps_of
-from .. import norms, products
+from .. import gram, products
 from ..maps import EVEN
 from ..sparse import Sparse, select
 from ..status import Domain, flag
@@ -65,7 +65,7 @@ def to_euler(R: Sparse, axes: tuple[int, ...], intrinsic: bool, degrees: bool) -
     x, y, z = xyz[i], xyz[j], xyz[3 - i - j] * handedness
     u, v = (vector([w, x]), vector([y, z])) if i == last else (vector([w - y, x + z]), vector([w + y, z - x]))
 
-    cosine, sine, noise = norms.norm(u), norms.norm(v), _LOCKED * eps_of(w)
+    cosine, sine, noise = gram.norm(u), gram.norm(v), _LOCKED * eps_of(w)
     # About i, j and i, a tiny v is no noise if the whole turn is tiny.
     at_zero, at_pi = sine <= noise * (abs(x) if i == last else cosine), cosine <= noise * sine
     locked = at_zero | at_pi

@@ -188,7 +188,7 @@ def _best_rotor(pairs: _Pairs, second_weights: Array | None, on_a_line: int) -> 
         products.with_grades(R, (0, 2)),
         length=_NEWTON_STEPS,
     )
-    return with_positive_scalar(norms.unit(V * R * ~U)[0]), flag(left_open | singular[-1], Domain.NOT_UNIQUE)
+    return with_positive_scalar(gram.unit(V * R * ~U)[0]), flag(left_open | singular[-1], Domain.NOT_UNIQUE)
 
 
 def _best_scale(R: Sparse, pairs: _Pairs, second_weights: Array | None) -> tuple[Array, Array]:

@@ -32,8 +32,7 @@ from ..._numerics.scaling import eps_of, power_of_four
 from ..._xla.fusion import fused
 from ..._xla.packing import pack, unpack
 from ..._xla.svd import svd
-from .. import gram as norms
-from .. import maps, products
+from .. import gram, maps, products
 from ..maps import EVEN
 from ..sparse import Scalar, Sparse, pairwise_sum, select
 from ..stacked import each_element
@@ -98,7 +97,7 @@ def _reject(pair: Pair, units: Pair) -> Pair:
 
 def _with_length_of(e: Sparse, f: Sparse) -> Sparse:
     """Without boosts a length is well determined, and so `f` may have any."""
-    return norms.unit(f)[0] * norms.norm(e) if e.signature.is_definite else f
+    return gram.unit(f)[0] * gram.norm(e) if e.signature.is_definite else f
 
 
 def _orthonormal(pairs: list[Pair]) -> tuple[list[Pair], Array]:
@@ -199,10 +198,12 @@ def _quadratic_forms(signature: Signature) -> tuple[np.ndarray, np.ndarray]:
 
 def _gauss_newton(signature: Signature, start: Array, e: Array, f: Array) -> Array:
     """`e` and `f` are [coordinate, vector]."""
-    action, gram = (jnp.asarray(forms, start.dtype) for forms in _quadratic_forms(signature))
+    action, square = (jnp.asarray(forms, start.dtype) for forms in _quadratic_forms(signature))
     scale = power_of_four(abs(e).max(axis=0, keepdims=True))[1]
-    forms = jnp.concatenate([_einsum("oxab,xi->oiab", action, e * scale).reshape(-1, *gram.shape[1:]), gram])
-    wanted = jnp.concatenate([(f * scale).ravel(), jnp.eye(len(gram), dtype=start.dtype)[0]])
+    forms = jnp.concatenate(
+        [_einsum("oxab,xi->oiab", action, e * scale).reshape(-1, *square.shape[1:]), square]
+    )
+    wanted = jnp.concatenate([(f * scale).ravel(), jnp.eye(len(square), dtype=start.dtype)[0]])
 
     def step(state: tuple[int, Array, Array]) -> tuple[int, Array, Array]:
         count, R, _ = state

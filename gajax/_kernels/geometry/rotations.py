@@ -27,7 +27,7 @@ from ..._numerics.derivatives import nonzero
 from ..._numerics.double_word import two_product
 from ..._numerics.elementary import sincos
 from ..._numerics.scaling import power_of_four
-from .. import maps, norms, products
+from .. import gram, maps, products
 from ..sparse import Sparse, pairwise_sum, select
 from ..status import Domain, flag
 from .rotors import to_plane_and_angle
