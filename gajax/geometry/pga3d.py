@@ -602,8 +602,8 @@ def to_screw(M: Multivector) -> tuple[Array, Array, Array, Array]:
 
 
 @partial(in_working_dtype, static_argnames="scales")
-def _best_motor(*correspondences: Array, scales: bool) -> tuple[tuple[Multivector, Array], Array]:
-    M, scale, status = fit.best_motor(*correspondences, scales=scales)
+def _best_motor(source: Array, target: Array, weights: Array | None, scales: bool) -> tuple[Any, Array]:
+    M, scale, status = fit.best_motor(source, target, weights, scales)
     return (algebra.even(pack(list(M.parts.values()))), scale), status
 
 

@@ -203,7 +203,13 @@ def _best_scale(R: Sparse, pairs: _Pairs, second_weights: Array | None) -> tuple
 
 def _centered(x: Sparse, weights: Array) -> tuple[Sparse, Sparse]:
     """The points less their center, and that. A second pass takes out the rounding of a far center."""
-    rough = (x * weights).map(_total)
+
+    def estimate(part: Array) -> Array:
+        """Within the range of the points, so that equal points give exactly 0."""
+        low, high = (jnp.where(weights > 0, sign * part, -jnp.inf).max(-1, keepdims=True) for sign in (-1, 1))
+        return jnp.clip(_total(part * weights), -low, high)
+
+    rough = lax.stop_gradient(x.map(estimate))
     correction = ((x - rough) * weights).map(_total)
     return (x - rough) - correction, rough + correction
 
