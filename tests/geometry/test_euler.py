@@ -84,6 +84,11 @@ def test_small_angles_keep_their_digits_and_zeros_stay_zeros(dtype):
     )
     found = vga3d.to_euler(vga3d.from_euler("ZYX", angles, degrees=True), "ZYX", degrees=True)
     np.testing.assert_allclose(found, angles, rtol=4 * np.finfo(dtype).eps)
+    tiny = np.tile(np.array([1, 2, 1], dtype) * np.finfo(dtype).tiny ** 0.6, (6, 1)).astype(dtype)
+    with jax.disable_jit():
+        np.testing.assert_allclose(
+            vga3d.to_euler(vga3d.from_euler("zxz", tiny), "zxz").sum(1), tiny.sum(1), 1e-6
+        )
     assert found[4, 1] == 90
     assert found[5, 0] == 180
 

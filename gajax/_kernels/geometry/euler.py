@@ -73,7 +73,8 @@ def to_euler(R: Sparse, axes: tuple[int, ...], intrinsic: bool, degrees: bool) -
     u = select(at_pi, v if intrinsic else _conjugate(v), u)
     v = select(at_zero, u if intrinsic else _conjugate(u), v)
 
-    (a, b), (c, d) = coordinates(u), coordinates(v)
+    # About i, j and i, a tiny v times a tiny part of u would underflow.
+    (a, b), (c, d) = coordinates(u), coordinates(rescaled(v) if i == last else v)
     sines = [b * c - a * d, b * c + a * d]
     if i == last:
         middle = 2 * atan2(sine, cosine)
