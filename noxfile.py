@@ -1,5 +1,6 @@
 """`nox` runs every check. `nox -l` lists the long sessions, which run only when asked for."""
 
+import argparse
 import itertools
 import json
 import platform
@@ -17,6 +18,14 @@ SWEEP_RESULT, NAMED_RESULT, OTHERS_RESULT = (
 BACKEND_RESULTS = Path("gajax-backends")
 # Status 1 says that a bound was missed; a comparison decides whether that is news.
 RAN = [0, 1]
+# Without these, libtpu asks a cloud metadata service about its host.
+NO_TPU_HOST = {
+    "TPU_SKIP_MDS_QUERY": "1",
+    "TPU_ACCELERATOR_TYPE": "v5litepod-4",
+    "TPU_WORKER_ID": "0",
+    "TPU_WORKER_HOSTNAMES": "localhost",
+    "TPU_LOG_DIR": "disabled",
+}
 
 
 @nox.session
@@ -38,6 +47,21 @@ def _check(session: nox.Session, *pytest_options: str) -> None:
     session.run("mypy")
     session.run("lint-imports")
     session.run("pytest", "--numprocesses=auto", "--dist=worksteal", *pytest_options)
+
+
+@nox.session(default=False)
+def newest(session: nox.Session) -> None:
+    """Run every test on the newest JAX that this Python allows."""
+    session.install("--upgrade", "--editable", ".[test]", "jax", "jaxlib")
+    session.run("python", "-c", "import jax; print('JAX', jax.__version__)")
+    session.run("pytest", "--numprocesses=auto", "--dist=worksteal", *session.posargs)
+
+
+@nox.session(default=False)
+def elementary(session: nox.Session) -> None:
+    """Try the elementary functions on all float32 inputs, or on fewer: `-- --stride 4099`."""
+    session.install("--editable", ".")
+    session.run("python", "-m", "tests.numerics.exhaustive", *session.posargs)
 
 
 @nox.session(default=False)
@@ -123,6 +147,10 @@ VARIANTS = {
     "cpu-small-batch": Variant(flags=("--batch-size", "3")),
     "oldest-jax": Variant(jax=_oldest_jax()),
     "newest-jax": Variant(python="3.13"),
+    **{
+        f"emulated-{device}": Variant(flags=("--emulate", device, "--dtypes", "float32"))
+        for device in ("gpu", "tpu-v5e", "tpu-v5p", "tpu-v6e")
+    },
     "gpu": Variant("gpu", ("jax[cuda12]",)),
     "tpu": Variant("tpu", ("jax[tpu]",)),
 }
@@ -156,7 +184,7 @@ def verify(session: nox.Session, name: str) -> None:
     if variant.backend != "cpu":
         found = session.run("python", "-c", "import jax; print(jax.default_backend())", silent=True)
         if variant.backend not in str(found).splitlines():
-            session.skip(f"JAX finds no {variant.backend}")
+            session.error(f"this machine has a {variant.backend}, but JAX does not find it")
     BACKEND_RESULTS.mkdir(exist_ok=True)
     environment = {"XLA_FLAGS": variant.xla_flags} if variant.xla_flags else {}
     _verify(session, result, "--backend", variant.backend, "--label", name, *variant.flags, env=environment)
@@ -176,9 +204,27 @@ def compare(session: nox.Session) -> None:
 
 @nox.session(default=False)
 def bench(session: nox.Session) -> None:
-    """Print the table of speed ratios to the peers: `nox -s bench -- --dtype float64`."""
-    session.install("--editable", ".[bench]")
+    """Print the table of speed ratios to the peers: `nox -s bench -- --backend gpu --dtype float64`."""
+    parser = argparse.ArgumentParser("nox -s bench --", add_help=False)
+    parser.add_argument("--backend", choices=["cpu", "gpu", "tpu"], default="cpu")
+    variant = VARIANTS[parser.parse_known_args(session.posargs)[0].backend]
+    if reason := _why_not(variant):
+        session.error(reason)
+    session.install("--editable", ".[bench]", *variant.jax)
     session.run("python", "-m", "asv_benchmarks.ratios", *session.posargs)
+
+
+@nox.session(name="compile-devices", default=False)
+@nox.parametrize("device", ["tpu", "gpu"], ids=["tpu", "gpu"])
+def compile_devices(session: nox.Session, device: str) -> None:
+    """Compile every operation for a TPU v5e or an A100, with no such device: `-- "PGA exp" "PGA log"`."""
+    if platform.system() != "Linux":
+        session.error("the compilers of both devices are published only for Linux")
+    # Of CUDA only the compiler is needed, and not gigabytes of libraries.
+    cuda = ("jax-cuda12-plugin", "nvidia-cuda-nvcc-cu12", "nvidia-cuda-runtime-cu12")
+    session.install("--editable", ".", "jaxlie>=1.5", *(("jax[tpu]",) if device == "tpu" else cuda))
+    environment = NO_TPU_HOST | {"JAX_PLATFORMS": "cpu"}
+    session.run("python", "-m", "asv_benchmarks.compile_devices", device, *session.posargs, env=environment)
 
 
 @nox.session(default=False)

@@ -13,10 +13,12 @@ from gajax.geometry import cga3d, pga2d, pga3d, sta, vga3d
 # An argument is a word: the grades of a multivector, as in 024; or the shape of an array after the batch,
 # as in (4,4). R is a rotor of `vga3d`, and O a vector of the orthonormal Cl(4,1).
 _ANY_ALGEBRA = {
-    "024": "log sqrt normalize polar factor plane_and_angle",
-    "2": "exp split complex_split",
+    "024": "log sqrt normalize polar factor plane_and_angle matrix manifold.adjoint manifold.log_jacobian",
+    "2": "exp split complex_split manifold.exp_jacobian",
+    "024 2": "manifold.plus",
     "012345": "inverse unit norm norm_squared reverse involute conjugate dual undual",
-    "024 024": "commutator scalar_product left_contraction right_contraction",
+    "024 024": "commutator scalar_product left_contraction right_contraction "
+    "manifold.minus manifold.distance",
     "024 ()": "power",
     "2 1": "project reject reflect",
     "2 2": "rotor_between",
@@ -93,6 +95,15 @@ def _spline(R: ga.Multivector, S: ga.Multivector) -> ga.Multivector:
     return ga.Spline(jax.numpy.arange(3, dtype=R.dtype), [R, S, R])(R.dtype.type(0.5))
 
 
+def _cost(R: ga.Multivector) -> jax.Array:
+    return (R.coeffs**3).sum()
+
+
+def _drawn(name: str, algebra: ga.Algebra, like: jax.Array) -> ga.Multivector:
+    algebra = pga3d.algebra if name == "motor" else algebra
+    return getattr(ga.random, name)(jax.random.key(0), algebra, like.shape, scale=like, dtype=like.dtype)
+
+
 def _composed(algebra: ga.Algebra) -> dict[str, tuple[Callable[..., Any], str]]:
     """Operators, and the functions that take more than batches of the same shape."""
     frame = algebra.p + algebra.q
@@ -100,6 +111,10 @@ def _composed(algebra: ga.Algebra) -> dict[str, tuple[Callable[..., Any], str]]:
     return {function.__name__.strip("_"): (function, "024 024") for function in binary} | {
         "apply": (operator.rshift, "024 1"),
         "exp of any element": (ga.exp, "012345"),
+        "allclose": (ga.allclose, "024 024"),
+        "manifold.grad": (ga.manifold.grad(_cost), "024"),
+        "manifold.value_and_grad": (ga.manifold.value_and_grad(_cost), "024"),
+        **{f"random.{name}": (partial(_drawn, name, algebra), "()") for name in ga.random.__all__},
         "domain": (partial(ga.domain, ga.log), "024"),
         "polarity": (lambda x: ga.polarity(sta.four_vector(x)), "(4,)"),
         "root": (partial(ga.root, n=3), "024"),

@@ -1,36 +1,36 @@
 """What asv tracks from commit to commit: run time, compile time, memory and the worst accuracy score."""
 
+import hashlib
+import os
+from pathlib import Path
+
 import jax
 
 from .inputs import ALGEBRAS
-from .workloads import OPERATIONS, compile_seconds, work
+from .workloads import OPERATIONS, compile_seconds, use, work
 
+# Set by the configuration of a device, cuda.json or tpu.json.
+_BACKEND = os.environ.get("GAJAX_BENCH_BACKEND", "cpu")
+# asv compares only results of one version. Its own hash would not see a change in the workloads.
+_VERSION = hashlib.sha256(
+    b"".join(
+        Path(__file__).with_name(f"{name}.py").read_bytes() for name in ("inputs", "tracked", "workloads")
+    )
+).hexdigest()
 _AXES = {
     "operation": [*OPERATIONS, "exp-vjp", "log-vjp"],
     "algebra": ["Cl(3)", "PGA", "Cl(1,3)", "CGA"],
-    "dtype": ["float32", "float64"],
-    "backend": ["cpu", "gpu", "tpu"],
+    "dtype": ["float32"] if _BACKEND == "tpu" else ["float32", "float64"],
+    "backend": [_BACKEND],
     "batch": [1, 1024, 131_072],
 }
 # Enough to reach the singular point of each region, and few enough to take seconds.
 _SAMPLES = 8
 
 
-def use(dtype: str, backend: str) -> None:
-    """Makes `backend` the one that runs, or has asv skip the benchmark."""
-    try:
-        device = jax.devices(backend)[0]
-    except RuntimeError:
-        raise NotImplementedError(f"there is no {backend}") from None
-    if (backend, dtype) == ("tpu", "float64"):
-        raise NotImplementedError("a TPU has no float64")
-    jax.config.update("jax_default_device", device)
-    jax.config.update("jax_enable_x64", dtype == "float64")
-
-
 class _OnBatches:
     param_names, params = tuple(_AXES), tuple(_AXES.values())
-    timeout = 300
+    timeout, version = 300, _VERSION
 
     def setup(self, operation: str, algebra: str, dtype: str, backend: str, batch: int) -> None:
         use(dtype, backend)
@@ -75,7 +75,7 @@ class Scaling(Run):
 
 class Accuracy:
     param_names, params = tuple(_AXES)[:-1], tuple(_AXES.values())[:-1]
-    timeout = 600
+    timeout, version = 600, _VERSION
 
     def setup(self, operation: str, algebra: str, dtype: str, backend: str) -> None:
         use(dtype, backend)

@@ -33,6 +33,18 @@ _OPERANDS = {
 }
 
 
+def use(dtype: str, backend: str) -> None:
+    """Makes `backend` the one that runs. asv fails on a RuntimeError, but skips a NotImplementedError."""
+    try:
+        device = jax.devices(backend)[0]
+    except RuntimeError as error:
+        raise RuntimeError(f"a {backend} was asked for, but JAX finds none: {error}") from None
+    if (backend, dtype) == ("tpu", "float64"):
+        raise NotImplementedError("a TPU has no float64")
+    jax.config.update("jax_default_device", device)
+    jax.config.update("jax_enable_x64", dtype == "float64")
+
+
 def work(operation: str, algebra: ga.Algebra, shape: tuple[int, ...], dtype: str) -> Work:
     """A name that ends in -vjp, as in log-vjp, stands for the gradient."""
     function, *kinds = OPERATIONS[operation.removesuffix("-vjp")]

@@ -38,7 +38,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        session: [verify, search, sweep, faults, papers]
+        session: [verify, search, sweep, faults, papers, "compile-devices(tpu)", "compile-devices(gpu)"]
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
@@ -48,7 +48,7 @@ jobs:
             3.13
             3.11
       - run: pip install nox
-      - run: nox -s ${{ matrix.session }}
+      - run: nox -s "${{ matrix.session }}"
       - if: ${{ !cancelled() }}
         uses: actions/upload-artifact@v4
         with:
@@ -57,6 +57,65 @@ jobs:
             gajax-verify*.json
             gajax-backends/
           if-no-files-found: ignore
+
+  newest:
+    if: github.event_name == 'schedule' || github.event_name == 'workflow_dispatch'
+    runs-on: ubuntu-latest
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.13"
+      - run: pip install nox
+      - run: nox -s newest
+
+  elementary:
+    if: github.event_name == 'schedule' || github.event_name == 'workflow_dispatch'
+    runs-on: ubuntu-latest
+    timeout-minutes: 300
+    strategy:
+      fail-fast: false
+      matrix:
+        device: [cpu, gpu, tpu-v5e, tpu-v5p, tpu-v6e]
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: pip install nox
+      - run: nox -s elementary -- --devices ${{ matrix.device }}
+
+  asv:
+    if: github.event_name == 'schedule' || github.event_name == 'workflow_dispatch'
+    runs-on: ubuntu-latest
+    timeout-minutes: 300
+    permissions:
+      contents: read
+      pages: write
+      id-token: write
+    environment: github-pages
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      # The results of earlier commits, which the graphs are drawn from.
+      - uses: actions/cache@v4
+        with:
+          path: .asv/results
+          key: asv-${{ github.run_id }}
+          restore-keys: asv-
+      - run: pip install asv virtualenv
+      - run: asv machine --yes --machine github
+      - run: asv run 'HEAD^!' --machine github --bench "'float32', 'cpu'(, 131072)?\)"
+      - run: asv publish
+      - uses: actions/upload-pages-artifact@v3
+        with:
+          path: .asv/html
+      - uses: actions/deploy-pages@v4
 
   explore:
     if: github.event_name == 'schedule' || github.event_name == 'workflow_dispatch'

@@ -16,7 +16,7 @@ import jax
 
 from ..catalogue import of_algebra, of_models
 from ..inputs import ALGEBRAS
-from ..workloads import OPERATIONS, compile_seconds, work
+from ..workloads import OPERATIONS, compile_seconds, use, work
 from .rows import ADDITION, FASTEST, ROWS, Row
 from .timing import check_agreement, race
 
@@ -78,8 +78,8 @@ def _every_compile_time(algebra: str, options: argparse.Namespace) -> None:
 
 
 def _hardware() -> str:
-    if jax.default_backend() != "cpu":
-        return jax.devices()[0].device_kind
+    if (device := jax.config.jax_default_device).platform != "cpu":
+        return device.device_kind
     described = Path("/proc/cpuinfo")
     lines = described.read_text().splitlines() if described.exists() else []
     model = next((line.split(":")[1].strip() for line in lines if "model name" in line), platform.machine())
@@ -90,6 +90,7 @@ def _hardware() -> str:
 def main() -> None:
     parser = argparse.ArgumentParser("python -m asv_benchmarks.ratios", description=__doc__.split(":")[0])
     parser.add_argument("rows", nargs="*", help='run the rows whose names hold one of these: "PGA exp" scan')
+    parser.add_argument("--backend", choices=["cpu", "gpu", "tpu"], help="by default, JAX's choice")
     parser.add_argument("--dtype", choices=["float32", "float64"], default="float32")
     parser.add_argument("--batch", type=int, default=131_072, help="elements in a batch (%(default)s)")
     parser.add_argument("--seconds", type=float, default=1, help="least time spent on a row (%(default)s)")
@@ -106,7 +107,10 @@ def main() -> None:
     if options.batch < 1:
         parser.error("--batch must be at least 1")
     chosen = [name for name in names if any(word in name for word in options.rows or [""])]
-    jax.config.update("jax_enable_x64", options.dtype == "float64")
+    try:
+        use(options.dtype, options.backend or jax.default_backend())
+    except RuntimeError as error:
+        parser.error(str(error))
 
     packages = ", ".join(
         f"{name} {version(name)}" for name in ("jax", "jaxlie", "kingdon", "scipy", "clifford")

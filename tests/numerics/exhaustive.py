@@ -54,7 +54,7 @@ FUNCTIONS = {
 
 
 def ulps(got, truth, floor=0):
-    """XLA flushes subnormal numbers, so a result below 4·TINY may be off by that much. Infinite for a wrong NaN."""
+    """Infinite for a wrong NaN. XLA flushes subnormal numbers, so a result near them may be 0."""
     got, size = np.asarray(got, float), np.maximum(abs(truth), floor)
     errors = abs(got - truth) / np.ldexp(1.0, np.frexp(size)[1] - 24)
     same = (got == truth.astype("float32")) & ~np.isfinite(got) | np.isnan(got) & np.isnan(truth)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from asv_benchmarks.ratios.timing import Contest, Form, check_agreement
-from asv_benchmarks.tracked import use
+from asv_benchmarks.workloads import use
 
 
 def test_a_rival_that_computes_something_else_is_refused():
@@ -17,6 +17,7 @@ def test_a_rival_that_computes_something_else_is_refused():
         check_agreement(contest(np.tan))
 
 
-def test_an_absent_backend_is_skipped():
-    with pytest.raises(NotImplementedError, match="there is no abacus"):
+def test_an_absent_backend_is_an_error_and_not_skipped():
+    with pytest.raises(RuntimeError, match="abacus was asked for") as raised:
         use("float64", "abacus")
+    assert not isinstance(raised.value, NotImplementedError)

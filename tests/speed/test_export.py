@@ -3,12 +3,15 @@
 import re
 
 import jax
+import numpy as np
 import pytest
 
 import gajax as ga
 from asv_benchmarks.catalogue import of_algebra, of_models
 from asv_benchmarks.workloads import OPERATIONS, gradient, work
+from gajax._xla.internals import edited
 from gajax.geometry import cga3d, pga2d, pga3d, sta, vga3d
+from gajax.verify._run.emulation import ERRORS
 
 PGA = ga.Algebra(3, 0, 1)
 ENTRIES = of_algebra(PGA) | of_models()
@@ -35,6 +38,23 @@ def assert_fit_for_accelerators(function, arguments):
     assert not re.search(r"stablehlo\.(send|recv|infeed|outfeed)\b", text)
     assert all("[HIGHEST, HIGHEST]" in line for line in re.findall(r"stablehlo\.dot_general .*", text))
     assert not re.findall(r".*f64>.*", text)
+    assert not inexact_on_devices(jitted, arguments)
+
+
+def inexact_on_devices(function, arguments):
+    """The operations that would be left to a device's own arithmetic."""
+    found = set()
+
+    def note(equation):
+        # XLA makes a product of a quotient by a constant.
+        name, constant = equation.primitive.name, equation.invars and hasattr(equation.invars[-1], "val")
+        rough = name in ERRORS or name == "pow" or (name == "div" and not constant)
+        if rough and equation.outvars[0].aval.dtype == "float32":
+            found.add(name)
+        return equation
+
+    jax.eval_shape(edited(function, note), *arguments)
+    return found
 
 
 @pytest.mark.parametrize("name", ENTRIES)
@@ -48,12 +68,34 @@ def test_a_gradient_does_so_too(name):
     assert_fit_for_accelerators(gradient(OPERATIONS[name][0]), arguments)
 
 
+def test_arithmetic_that_is_left_to_the_device_is_noticed():
+    assert inexact_on_devices(lambda x: jax.numpy.exp(x) / x, [jax.numpy.float32(1)]) == {"exp", "div"}
+
+
+def test_float64_is_refused_for_a_tpu_but_not_for_a_gpu():
+    arguments = ENTRIES["mul"].arguments((32,), "float64")
+    assert (
+        "f64"
+        in jax.export.export(jax.jit(ENTRIES["mul"].function), platforms=["cuda"])(*arguments).mlir_module()
+    )
+    with pytest.raises(ValueError, match="float64 on a TPU"):
+        jax.export.export(jax.jit(ENTRIES["mul"].function), platforms=["tpu"])(*arguments)
+
+
+@pytest.mark.parametrize("batch", [(256,), (200,), (2, 128), (5,)], ids=str)
+def test_the_program_of_a_tpu_has_the_same_value(batch):
+    R = PGA.even(np.random.default_rng(0).integers(-9, 9, (*batch, 8)).astype("float32"))
+    function, anywhere = jax.jit(lambda R: R * R.involute()), [jax.export.DisabledSafetyCheck.platform()]
+    exported = jax.export.export(function, platforms=["tpu"], disabled_checks=anywhere)(R)
+    np.testing.assert_array_equal(exported.call(R).coeffs, function(R).coeffs)
+
+
 def test_the_catalogue_holds_every_public_function():
-    modules = {"": ga, "study.": ga.study} | {
+    modules = {"": ga, "study.": ga.study, "manifold.": ga.manifold, "random.": ga.random} | {
         f"{model.__name__.rpartition('.')[2]}.": model for model in (vga3d, pga2d, pga3d, cga3d, sta)
     }
     public = {prefix + name for prefix, module in modules.items() for name in module.__all__}
-    no_operations = {"Algebra", "Domain", "Multivector", "geometry", "study"}
+    no_operations = {"Algebra", "Domain", "Multivector", "geometry", "io", "manifold", "random", "study"}
     on_the_host = {"vga3d.from_scipy", "vga3d.to_scipy"}
     assert {
         name for name in public - ENTRIES.keys() if not name.endswith(".algebra")
