@@ -12,7 +12,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import partial, wraps
 from itertools import compress
 from typing import Any
 
@@ -143,7 +143,7 @@ ORIGINALS: dict[Any, Any] = {}
 
 def accurately(function: Callable[..., Any]) -> Callable[..., Any]:
     """`function`, with this file's arithmetic on a GPU or TPU, in its derivatives too."""
-    return function if internals.plain else internals.edited(function, _with_stand_in)
+    return function if internals.plain else wraps(function)(internals.edited(function, _with_stand_in))
 
 
 def _with_stand_in(equation: Any) -> Any:

@@ -6,7 +6,7 @@ import os
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import jax
@@ -69,10 +69,13 @@ def body_of(closed: Any) -> Jaxpr:
 
 
 def edited(function: Callable[..., Any], edit: Callable[[Any], Any]) -> Callable[..., Any]:
-    """`function`, with `edit(equation)` for each equation: in its calls, loops and derivative rules too."""
+    """`function`, with `edit(equation)` for each equation: in its calls, loops and derivative rules too.
 
-    def run(*arguments: Any) -> Any:
-        traced, results = jax.make_jaxpr(function, return_shape=True)(*arguments)
+    Positional arguments are traced, and those given by keyword are not.
+    """
+
+    def run(*arguments: Any, **options: Any) -> Any:
+        traced, results = jax.make_jaxpr(partial(function, **options), return_shape=True)(*arguments)
         leaves = jaxpr_as_fun(_Editor(edit).within(traced))(*jax.tree.leaves(arguments))
         return jax.tree.unflatten(jax.tree.structure(results), leaves)
 

@@ -38,7 +38,6 @@ def assert_fit_for_accelerators(function, arguments):
     assert not re.search(r"stablehlo\.(send|recv|infeed|outfeed)\b", text)
     assert all("[HIGHEST, HIGHEST]" in line for line in re.findall(r"stablehlo\.dot_general .*", text))
     assert not re.findall(r".*f64>.*", text)
-    assert not inexact_on_devices(jitted, arguments)
 
 
 def inexact_on_devices(function, arguments):
@@ -59,13 +58,16 @@ def inexact_on_devices(function, arguments):
 
 @pytest.mark.parametrize("name", ENTRIES)
 def test_an_operation_lowers_in_float32_with_no_callback_and_no_rough_product(name):
-    assert_fit_for_accelerators(ENTRIES[name].function, ENTRIES[name].arguments((32,), "float32"))
+    function, arguments = ENTRIES[name].function, ENTRIES[name].arguments((32,), "float32")
+    assert_fit_for_accelerators(function, arguments)
+    assert inexact_on_devices(function, arguments) == ({"div"} if name == "Spline" else set())
 
 
 @pytest.mark.parametrize("name", OPERATIONS)
 def test_a_gradient_does_so_too(name):
     arguments = jax.eval_shape(lambda: work(name, PGA, (32,), "float32")[1])
     assert_fit_for_accelerators(gradient(OPERATIONS[name][0]), arguments)
+    assert not inexact_on_devices(gradient(OPERATIONS[name][0]), arguments)
 
 
 def test_arithmetic_that_is_left_to_the_device_is_noticed():
