@@ -17,6 +17,7 @@ from ._core.ops import (
     involute,
     left_contraction,
     log,
+    matrix,
     norm,
     norm_squared,
     normalize,
@@ -50,7 +51,6 @@ from .geometry._rotors import (
     slerp,
 )
 from .geometry._spline import Spline
-from .manifold import matrix
 
 _moved.install()
 

@@ -171,34 +171,6 @@ def distance(R0: Multivector, R1: Multivector) -> Array:
     return call_fallible(tangent.distance, *(checks.rotor(R, "manifold.distance") for R in (R0, R1)))
 
 
-def matrix(V: Multivector, grade: int = 1) -> Array:
-    """The matrix of what a versor does to one grade: it takes the coefficients of x to those of `V >> x`.
-
-    A *versor* is a product of vectors. An even one is a rotor, and an odd one also reflects. As with `>>`,
-    the versor should be a unit one: a multiple of it scales the matrix by the square.
-
-    Args:
-        V: Even or odd versors of shape (...).
-        grade: From 0 to the dimension n. The default, 1, gives the n×n matrix that acts on vectors.
-
-    Returns:
-        An array of shape (..., k, k), for the k blades of that grade in their usual order. Column j is the
-        image of blade j. It holds NaN only where V is not finite, or its square overflows.
-
-    Example:
-        >>> import gajax as ga
-        >>> print(ga.matrix(ga.Algebra(2).vector([0.6, 0.8])).round(2))
-        [[ 0.28 -0.96]
-         [-0.96 -0.28]]
-    """
-    n = checks.even_or_odd(V, "matrix").algebra.n
-    if not hasattr(grade, "__index__") or isinstance(grade, jax.core.Tracer) or jnp.ndim(grade):
-        raise TypeError(f"grade must be one Python integer, but got {grade!r}")
-    if not 0 <= grade <= n:
-        raise ValueError(f"{V.algebra} has the grades 0 to {n}, but got grade={grade}")
-    return call(versor_matrix.matrix, V, grade=operator.index(grade))
-
-
 def adjoint(R: Multivector) -> Array:
     """The matrix of B ↦ R B R⁻¹, which turns a step on the right of R into the same step on its left.
 

@@ -1,13 +1,16 @@
 """The public functions: input checks and a choice of kernel, no formulas."""
 
+import operator
 from collections.abc import Callable, Iterable
 from typing import Any
 
 import jax.numpy as jnp
 from jax import Array
+from jax.core import Tracer
 from numpy.lib.array_utils import normalize_axis_index
 
 from .._kernels import maps, products
+from .._kernels.geometry import versor_matrix
 from .._kernels.sparse import Sparse, select
 from . import checks
 from .engine import call, call_fallible, call_product, from_packed, statuses
@@ -328,6 +331,34 @@ def reject(x: Multivector, blade: Multivector) -> Multivector:
         2 e3
     """
     return call_fallible(maps.reject, *_each("reject", x, blade))
+
+
+def matrix(V: Multivector, grade: int = 1) -> Array:
+    """The matrix of what a versor does to one grade: it takes the coefficients of x to those of `V >> x`.
+
+    A *versor* is a product of vectors. An even one is a rotor, and an odd one also reflects. As with `>>`,
+    the versor should be a unit one: a multiple of it scales the matrix by the square.
+
+    Args:
+        V: Even or odd versors of shape (...).
+        grade: From 0 to the dimension n. The default, 1, gives the n×n matrix that acts on vectors.
+
+    Returns:
+        An array of shape (..., k, k), for the k blades of that grade in their usual order. Column j is the
+        image of blade j. It holds NaN only where V is not finite, or its square overflows.
+
+    Example:
+        >>> import gajax as ga
+        >>> print(ga.matrix(ga.Algebra(2).vector([0.6, 0.8])).round(2))
+        [[ 0.28 -0.96]
+         [-0.96 -0.28]]
+    """
+    n = checks.even_or_odd(V, "matrix").algebra.n
+    if not hasattr(grade, "__index__") or isinstance(grade, Tracer) or jnp.ndim(grade):
+        raise TypeError(f"grade must be one Python integer, but got {grade!r}")
+    if not 0 <= grade <= n:
+        raise ValueError(f"{V.algebra} has the grades 0 to {n}, but got grade={grade}")
+    return call(versor_matrix.matrix, V, grade=operator.index(grade))
 
 
 def exp(x: Multivector) -> Multivector:
