@@ -186,3 +186,7 @@ def select(condition: Array | bool, chosen: Sparse, otherwise: Sparse) -> Sparse
     return chosen.like(
         {b: jnp.where(condition, chosen.parts.get(b, 0), otherwise.parts.get(b, 0)) for b in blades}
     )
+
+
+def only_where(needed: Array, x: Sparse) -> Sparse:
+    return x.map(lambda part: jnp.where(needed, part, 0))

@@ -30,12 +30,8 @@ from .._numerics.elementary import (
 from .._numerics.scaling import power_of_four
 from .exact import exact_square
 from .gram import study_sign
-from .sparse import Sparse, select
+from .sparse import Sparse, only_where, select
 from .status import Domain, flag
-
-
-def only_where(needed: Array, x: Sparse) -> Sparse:
-    return x.map(lambda part: jnp.where(needed, part, 0))
 
 
 class Rest:

@@ -42,10 +42,9 @@ from ..gram import (
     study_sign,
     with_symmetries_of,
 )
-from ..sparse import Sparse, select
+from ..sparse import Sparse, only_where, select
 from ..stacked import Blades, each_element, product, stack, subalgebra, unstack
 from ..status import Domain, flag
-from ..study import only_where
 from .elimination import inverse_by_elimination, is_singular
 from .one_blade import inverse_by_one_blade
 from .quaternionic import is_quaternionic, quaternionic_inverse

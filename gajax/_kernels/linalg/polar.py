@@ -25,9 +25,8 @@ from ..._numerics.scaling import eps_of, power_of_four
 from .. import exact
 from ..balance import balance, null_count
 from ..gram import Polar, boosted_versor_sign, is_definite, quadratic_form, study_sign, with_symmetries_of
-from ..sparse import Sparse, select
+from ..sparse import Sparse, only_where, select
 from ..status import Domain, flag
-from ..study import only_where
 from .one_blade import polar_by_one_blade
 from .polar_refined import guarded_polar
 from .quaternionic import is_quaternionic, quaternionic_polar

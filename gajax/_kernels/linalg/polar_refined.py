@@ -24,10 +24,9 @@ from ..._xla.fusion import fused
 from ..balance import blocks
 from ..exp import quad_square
 from ..gram import SHARE_OF_REACH, Polar, exact_gram, with_symmetries_of
-from ..sparse import Sparse, select
+from ..sparse import Sparse, only_where, select
 from ..stacked import Blades, each_element, product, products_of, stack, unstack
 from ..status import Domain, flag
-from ..study import only_where
 from .elimination import is_singular
 
 # Enough to cross the whole exponent range of float64, one mantissa at a time.

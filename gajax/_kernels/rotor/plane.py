@@ -31,7 +31,7 @@ from ..._numerics.derivatives import guarded_sqrt, nonzero, reciprocal_of
 from ..._numerics.scaling import eps_of, power_of_four, tiny_of
 from ..balance import term_sizes
 from ..null_basis import CONFORMAL, Dilation, in_basis_of, orthonormal
-from ..sparse import Sparse, select, with_derivatives_of
+from ..sparse import Sparse, only_where, select, with_derivatives_of
 from ..status import Domain, flag
 from .direction import NOISE, KnownSquare, direction, near_one
 from .halves import plane_of_halves
@@ -202,6 +202,10 @@ def _in_the_null_basis(rotor: Rotor, near_cut: Array, bivector: Sparse) -> Plane
     slow = own.valid & (jnp.sqrt(scaled.squared_length()) < -_SLOW_FRAME * scalar)
     found, closed, status = _by_tridiagonal_form(rotor, near_cut, bivector, power, reciprocal)
     found, status = either(slow, own, found), jnp.where(slow, own_status, status)
+    fast, formula = _in_a_fast_frame(rotor, near_cut & ~slow, _SLOW_FRAME / 2)
+    verified = fast & is_verified(*lax.stop_gradient((formula.plane, bivector)))
+    mended = _purified(*lax.stop_gradient((formula.plane, bivector)), fast & ~verified)
+    found, status = either(mended.valid, mended, found), jnp.where(mended.valid, 0, status)
     plane = with_plane_derivative(bivector, *found[:3], _smoothness(status, power))
 
     # δ·B∧P = scalar·Q. The eo∧ei block of B∧P can be small by cancellation alone, and that of Q cannot.
@@ -212,12 +216,27 @@ def _in_the_null_basis(rotor: Rotor, near_cut: Array, bivector: Sparse) -> Plane
     better &= (block - old).largest() <= AGREEMENT * eps_of(power) * terms[_BOTH] * power
     value = product.parts | select(better, block, old).parts | {SCALAR: -found.length * power}
     plain = by_products(rotor, plane, status, with_derivatives_of(product.like(value), product))
-    values = [with_derivatives_of(select(slow, a, b), a) for a, b in zip(plain[1:4], closed, strict=True)]
+    values = [
+        with_derivatives_of(select(slow | mended.valid, a, b), a)
+        for a, b in zip(plain[1:4], closed, strict=True)
+    ]
 
-    fast, formula = _in_a_fast_frame(rotor, near_cut & ~slow, _SLOW_FRAME / 2)
-    verified = fast & is_verified(*lax.stop_gradient((formula.plane, bivector)))
     values = [
         with_derivatives_of(select(verified, a, b), select(fast, a, b))
         for a, b in zip(formula[:4], (plane, *values), strict=True)
     ]
     return PlaneProducts._make((*map(dilation.undo, values), jnp.where(verified, 0, status)))
+
+
+def _purified(plane: Sparse, bivector: Sparse, wanted: Array) -> Candidate:
+    """An error in λ1 leaves a share of the other part in the formula's plane, which shows in P∧P."""
+    plane = only_where(wanted, plane)
+    wanted &= plane.largest() < _FAST_FRAME
+    for _ in range(2):
+        plane = only_where(wanted, plane + (plane ^ plane).product(plane, grades=(2,)) * 0.5)
+        square = -jnp.asarray(plane.dot(plane))
+        wanted &= abs(square - 1) < 0.5
+        plane = plane * lax.rsqrt(jnp.where(wanted, square, 1))
+    length = -jnp.asarray(plane.dot(bivector))
+    wanted &= is_verified(plane, bivector) & (length > 0)
+    return Candidate(plane, length, bivector.dot(bivector) + length * length, wanted)
