@@ -73,7 +73,8 @@ def _point_pair(center: Any, offset: Any, weight: Any) -> Any:
 def _signed_rounds(center: Any, radius: Any, normal: Any, sign: int) -> Any:
     """A sphere that is real or imaginary, and the circle in which a plane off its center cuts it."""
     ball = exact.point(center) - exact.infinity * (sign * radius**2 / 2)
-    return _all_null(ball, exact.meet(ball, exact.plane(normal, mp.fdot(normal, center) + radius / 2)))
+    circle = exact.meet(ball, exact.plane(normal, mp.fdot(normal, center) + radius / 2))
+    return _all_null(ball.grade(1), circle.grade(3))
 
 
 def _measures(*names: str) -> Callable[..., Any]:
