@@ -11,11 +11,10 @@ import gajax_reference as ref
 
 from ._inputs import regions as families
 from ._inputs.samples import Sample
-from ._scoring import functions, screens
+from ._scoring import screens, wide
 from ._selection import NAMED_ALGEBRAS
 from ._truth import algebraic, derivatives, geometry, polar, rotors, splits, study
-from ._truth.cases import DomainTruth, Truth
-from ._truth.record import Operation, public
+from ._truth.cases import DomainTruth, Operation, Truth, public
 
 
 def _product(kind: str, implementation: Callable[..., Any]) -> Operation:
@@ -120,9 +119,9 @@ _VALUES = [
         )
         for name in ("project", "reject")
     ),
-    _unary("exp", algebraic.exp, families.BIVECTOR, "bivector", screens.direct(functions.exp_bivector)),
+    _unary("exp", algebraic.exp, families.BIVECTOR, "bivector", screens.direct(wide.exp_bivector)),
     replace(
-        _unary("exp-general", algebraic.exp, families.EXPONENT, "multivector", screens.direct(functions.exp)),
+        _unary("exp-general", algebraic.exp, families.EXPONENT, "multivector", screens.direct(wide.exp)),
         thinning=4,
     ),
     *_rotor_function("log"),
@@ -149,12 +148,12 @@ _VALUES = [
     *_study_roots("sqrt", study.sqrt, screens.STUDY_ROOT),
     *_study_roots("inverse_sqrt", study.inverse_sqrt, screens.STUDY_INVERSE_ROOT),
     _study("power", study.power, screens.STUDY_POWER, "number"),
-    replace(_study("exp", study.exp, screens.direct(functions.exp)), family=families.STUDY_EXPONENT),
+    replace(_study("exp", study.exp, screens.direct(wide.exp)), family=families.STUDY_EXPONENT),
     _study("log", study.log, screens.STUDY_LOG),
 ]
 # The truth and the screen of each Jacobian.
 _DERIVATIVES = {
-    "exp": (partial(derivatives.of_function, ref.exp), partial(screens.derivative, functions.exp_bivector)),
+    "exp": (partial(derivatives.of_function, ref.exp), partial(screens.derivative, wide.exp_bivector)),
     "log": (
         partial(derivatives.of_rotor_function, False),
         partial(screens.rotor_derivative, screens.logarithm),
@@ -166,7 +165,7 @@ _DERIVATIVES = {
     ),
     "inverse": (
         partial(derivatives.of_function, ref.inverse),
-        partial(screens.derivative, functions.inverse),
+        partial(screens.derivative, wide.inverse),
     ),
 }
 _WITH_DOMAIN = ("inverse", "exp", "log", "sqrt", "power", "normalize")

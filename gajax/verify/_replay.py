@@ -37,9 +37,8 @@ from ._scoring.evaluate import (
     stored_coefficients,
 )
 from ._selection import UsageError, as_algebra, whole_number
-from ._truth.cases import Case, DerivativeTruth, DomainTruth, Truth, combine, from_dense
+from ._truth.cases import Case, DerivativeTruth, DomainTruth, Operation, Public, Truth, combine, from_dense
 from ._truth.geometry.truth import GeometryTruth
-from ._truth.record import Operation, Public
 
 _CONSTRUCTORS = {"Draw": Draw, "Term": Term}
 _SYMBOLS = {
@@ -50,7 +49,7 @@ _SYMBOLS = {
     operator.rshift: ">>",
 }
 _DERIVATIVES = {"jvp": "jax.jacfwd", "vjp": "jax.jacrev"}
-_STANDINGS = {
+_EXPLANATIONS = {
     "residual_only": "The answer is not determined here, so only its residuals count.",
     "no_answer": "There is no real answer here, so NaN is expected.",
     "overflow": "The answer overflows here.",
@@ -177,7 +176,7 @@ def listing(replayed: Replay | ArrayReplay) -> str:
         if isinstance(replayed, ArrayReplay):
             lines += [f"Origin: {cell.worst['origin']}"] * (cell.region == REGION)
             lines += [f"Input: {array.tolist()}" for array in replayed.arguments]
-            rows, standing, checks = list(replayed.outcome.table), replayed.outcome.standing, {}
+            rows, determinacy, checks = list(replayed.outcome.table), replayed.outcome.determinacy, {}
             rows = _farthest(rows) if len(rows) > _MOST_VALUES else rows
         else:
             case, checks = replayed.case, replayed.outcome.scores
@@ -190,13 +189,13 @@ def listing(replayed: Replay | ArrayReplay) -> str:
             rows = list(
                 _jacobian_rows(replayed) if replayed.operation.differentiates else _value_rows(replayed)
             )
-            standing = case.truth.standing.value
+            determinacy = case.truth.determinacy.value
         digits = _DIGITS[cell.dtype]
         texts = [
             (name, _text(got, digits), _text(exact, digits + _EXTRA_DIGITS)) for name, got, exact in rows
         ]
     lines += ["", *columns([("", "got", "exact"), *texts]), ""] if rows else []
-    lines += filter(None, [_STANDINGS.get(standing), replayed.answer.error])
+    lines += filter(None, [_EXPLANATIONS.get(determinacy), replayed.answer.error])
     if len(checks) > 1:
         lines.append(f"Checks: {', '.join(f'{name} {score_text(x)}' for name, x in checks.items())}")
     verdict = "within" if replayed.outcome.score <= cell.bound else "above"

@@ -66,14 +66,14 @@ def pooled(sizes: np.ndarray) -> np.ndarray:
     return result
 
 
-class Spread(NamedTuple):
+class Perturbation(NamedTuple):
     """How far rounding moves an input, in units of eps: per column of a Jacobian, its block and its size."""
 
     blocks: np.ndarray
     sizes: np.ndarray
 
     @classmethod
-    def of(cls, x: Multivector) -> "Spread":
+    def of(cls, x: Multivector) -> "Perturbation":
         blocks = block_ids(x.algebra)[stored(x)]
         return cls(blocks, norms(x)[blocks])
 
@@ -84,12 +84,15 @@ class Spread(NamedTuple):
 
 
 # A Jacobian with respect to one input, and how far rounding moves that input.
-Sensitivity = tuple[Sequence[Multivector], Spread]
+Sensitivity = tuple[Sequence[Multivector], Perturbation]
 
 
 def allowance(exact: Multivector, eps: float, *sensitivities: Sensitivity) -> np.ndarray:
     """Per block, eps · (‖exact_o‖ + Σ_g ‖J_og‖·‖x_g‖)."""
-    terms = [spread.total(pooled(block_norms(exact.algebra, columns))) for columns, spread in sensitivities]
+    terms = [
+        perturbation.total(pooled(block_norms(exact.algebra, columns)))
+        for columns, perturbation in sensitivities
+    ]
     return eps + np.logaddexp2.reduce([pooled(norms(exact)), *terms])
 
 

@@ -100,7 +100,7 @@ def test_the_sign_of_a_derivative_must_follow_that_of_a_value_whose_sign_is_free
 def test_nan_fails_also_where_the_derivative_is_undetermined():
     identity = ("tiny", (Draw(), 1)), 0
     case = case_of(OPERATIONS["vga3d-to-axis-angle-jvp"], ref.Algebra(3), "float32", identity)
-    assert case.truth.standing.value == "not_differentiable"
+    assert case.truth.determinacy.value == "not_differentiable"
     assert score(case, np.ones((4, 8))).score == 0
     assert score(case, np.full((4, 8), np.nan)).score == np.inf
 
@@ -109,5 +109,5 @@ def test_the_derivative_of_a_screw_with_a_tiny_angle_is_finite():
     draw = ("tiny", (Draw((Term("e12", 1e-25), Term("e01", 1e-25))), 1)), 0
     operation = OPERATIONS["pga3d-to-screw-jvp"]
     (outcome,) = outcomes(operation, [case_of(operation, ref.Algebra(3, 0, 1), "float32", draw)])
-    assert outcome.case.truth.standing.value == "determined"
+    assert outcome.case.truth.determinacy.value == "determined"
     assert outcome.score < operation.bound

@@ -10,7 +10,7 @@ from gajax.verify._operations import OPERATIONS
 from gajax.verify._score import PRECISION, block_ids, to_floats
 from gajax.verify._scoring.build import case_of, seeded_cases
 from gajax.verify._scoring.evaluate import score
-from gajax.verify._truth.cases import Standing
+from gajax.verify._truth.cases import Determinacy
 
 EPS = 2.0**-52
 
@@ -51,7 +51,7 @@ def test_the_rounded_exact_answer_passes(signature, dtype):
     operations = [op for op in OPERATIONS.values() if not op.mode and not op.sampler]
     for name, cases in seeded_cases(operations, algebra, dtype, samples=2, seed=1).items():
         for case in cases:
-            if case.truth.exact and case.truth.standing is not Standing.OVERFLOW:
+            if case.truth.exact and case.truth.determinacy is not Determinacy.OVERFLOW:
                 outcome = score(case, np.array([dense(x, dtype) for x in case.truth.exact]))
                 assert outcome.score <= 1, (name, outcome.check, case.origin)
 

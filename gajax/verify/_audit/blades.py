@@ -12,7 +12,7 @@ import numpy as np
 from .._inputs.samples import Layout
 from .._scoring.evaluate import Answer, Rows, algebra_of, output_layouts, stacked
 from .._selection import UsageError
-from .._truth.record import Operation
+from .._truth.cases import Operation
 from .function import UserFunction, WrongResult
 
 Blades = str | Iterable[str] | None

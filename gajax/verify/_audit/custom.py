@@ -263,9 +263,9 @@ def _verdict(exact: list[Any], allowed: np.ndarray, got: np.ndarray, normwise: b
         score, "forward" if finite.all() else "finite", normwise=together, table=table, stored=stored
     )
     if np.isnan(sizes).any():
-        return verdict._replace(check="no answer", standing="no_answer")
+        return verdict._replace(check="no answer", determinacy="no_answer")
     if not ordinary.all():
-        return verdict._replace(standing="overflow")
+        return verdict._replace(determinacy="overflow")
     blocks = (norm(x)[None] if normwise else x for x in (errors, sizes, allowed))
     error, floor = relative_sizes(*blocks)
     return verdict._replace(error=error, floor=floor)

@@ -77,7 +77,7 @@ class Verdict(NamedTuple):
 
     score: float
     check: str
-    standing: str = "determined"
+    determinacy: str = "determined"
     # As in `Point` and `Cell`.
     error: float | None = None
     floor: float | None = None
@@ -300,7 +300,7 @@ class Audit:
         worst = {
             "check": verdict.check,
             "scores": {verdict.check: verdict.score},
-            "standing": verdict.standing,
+            "standing": verdict.determinacy,
             "origin": f"row {sources[i]}" if self.inputs is not None else ", ".join(map(_text, arguments)),
             "inputs": list(map(_stored, arguments)),
             "call": answer.call,
@@ -316,7 +316,7 @@ class Audit:
             region,
             self.problem.bound,
             score=verdict.score,
-            samples=dict(Counter(each.standing for each in verdicts)),
+            samples=dict(Counter(each.determinacy for each in verdicts)),
             worst=worst,
             drift=max(each.drift for each in verdicts),
             error=answer.error if verdict.score else None,

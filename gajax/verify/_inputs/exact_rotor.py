@@ -11,7 +11,7 @@ from mpmath import mp
 
 import gajax_reference as ref
 
-from .._score import Spread, block_ids, limits, norms
+from .._score import Perturbation, block_ids, limits, norms
 from .draws import TRUSTED_BITS
 from .planes import blades
 
@@ -53,10 +53,10 @@ class ExactRotor:
         return np.where(sizes > -np.inf, rounded, rounded[sizes > -np.inf].min() - _RIGID_BITS)
 
     @cached_property
-    def spread(self) -> Spread:
+    def perturbation(self) -> Perturbation:
         """Of `moves`, which already hold the sizes of the blocks."""
-        blocks, sizes = Spread.of(self.unit)
-        return Spread(blocks, np.where(sizes > -np.inf, 0.0, -np.inf))
+        blocks, sizes = Perturbation.of(self.unit)
+        return Perturbation(blocks, np.where(sizes > -np.inf, 0.0, -np.inf))
 
     @cached_property
     def moves(self) -> list[ref.Multivector] | None:
@@ -97,7 +97,7 @@ class ExactRotor:
         assert self.moves is not None
         square = (self.bivector * self.bivector).grade(0, 4)
         changes = [(self.bivector * move.grade(2)).grade(0, 4).ldexp(1) for move in self.moves]
-        reach = invariant_reach(square, changes, self.spread, 0)
+        reach = invariant_reach(square, changes, self.perturbation, 0)
         return reach.a, reach.q, reach.a_change, reach.q_change
 
     def can_cross_cut(self, eps: float) -> bool:
@@ -135,7 +135,7 @@ class Invariants(NamedTuple):
 
 
 def invariant_reach(
-    x: ref.Multivector, changes: Sequence[ref.Multivector], spread: Spread, eps: float
+    x: ref.Multivector, changes: Sequence[ref.Multivector], perturbation: Perturbation, eps: float
 ) -> Invariants:
     """`changes` is the Jacobian of x with respect to the input that is rounded."""
     a, rest, q = ref.study.parts(x)
@@ -147,6 +147,6 @@ def invariant_reach(
         ]
         for change in changes
     ]
-    reach = [mp.power(2, size + eps) for size in spread.total(np.array(sizes).reshape(-1, 3)).tolist()]
+    reach = [mp.power(2, size + eps) for size in perturbation.total(np.array(sizes).reshape(-1, 3)).tolist()]
     can_be_complex = bool(blades(x.algebra, rest.grades, -1))
     return Invariants(a, q, (x * conjugate)["e"], reach[0], reach[1], reach[2], can_be_complex)

@@ -14,8 +14,7 @@ import gajax_reference as ref
 from .._score import to_bits, worst_relative
 from .._scoring.evaluate import Answer, Outcome, score
 from .._selection import label
-from .._truth.cases import Case, Standing
-from .._truth.record import Operation
+from .._truth.cases import Case, Determinacy, Operation
 from .known_misses import CellKey
 
 # Enough to fill a plot. The samples are independent, so the first ones are a fair choice.
@@ -132,7 +131,7 @@ def summarize(operation: Operation, cases: Sequence[Case], answers: Sequence[Ans
     details: dict[str, Any] = {
         "check": worst.check,
         "scores": worst.scores,
-        "standing": case.truth.standing.value,
+        "standing": case.truth.determinacy.value,
         "origin": str(case.origin),
         "inputs": [
             layout._asdict() | {"bits": to_bits(values), "values": values.tolist()}
@@ -149,7 +148,7 @@ def summarize(operation: Operation, cases: Sequence[Case], answers: Sequence[Ans
         case.dtype,
         case.region,
         score=worst.score,
-        samples=dict(Counter(case.truth.standing.value for case in cases)),
+        samples=dict(Counter(case.truth.determinacy.value for case in cases)),
         worst=details,
         drift=2.0 ** max(case.drift for case in cases),
         # Where there is no answer, raising scores 0, as NaN does.
@@ -206,7 +205,7 @@ def merged(first: Cell, second: Cell) -> Cell:
 
 def _point(outcome: Outcome) -> Point:
     case, error, floor = outcome.case, None, None
-    if case.truth.standing is Standing.DETERMINED:
+    if case.truth.determinacy is Determinacy.DETERMINED:
         sizes, allowed = case.truth.blocks()
         floor = _short(worst_relative(allowed, sizes, allowed))
         error = math.inf if outcome.errors is None else _short(worst_relative(outcome.errors, sizes, allowed))

@@ -20,7 +20,7 @@ from .._score import DTYPES
 from .._scoring import hunt
 from .._scoring.evaluate import Implementation
 from .._selection import UsageError
-from .._truth.record import Operation
+from .._truth.cases import Operation
 from . import emulation
 from . import user_inputs as user
 

@@ -27,9 +27,8 @@ from .._results.cells import Cell, cell_of, summarize
 from .._scoring.build import case_of, seeded_cases
 from .._scoring.evaluate import Answer
 from .._selection import UsageError, as_algebra, label
-from .._truth.cases import Case, DerivativeTruth, DomainTruth, Standing, Truth
+from .._truth.cases import Case, DerivativeTruth, Determinacy, DomainTruth, Operation, Truth
 from .._truth.geometry.truth import Flat, GeometryTruth
-from .._truth.record import Operation
 from .plan import Piece
 from .store import Store, source_hash, trim
 from .user_inputs import user_cases
@@ -82,8 +81,8 @@ def encode(value: Any) -> Any:
         return ["array", value.dtype.name, value.tolist(), value.shape]
     if isinstance(value, ref.Algebra):
         return ["algebra", label(value)]
-    if isinstance(value, Standing):
-        return ["standing", value.value]
+    if isinstance(value, Determinacy):
+        return ["determinacy", value.value]
     if type(value) in (list, tuple) or type(value).__name__ in _RECORDS:
         parts = [getattr(value, field.name) for field in fields(value)] if is_dataclass(value) else value
         return [type(value).__name__, *map(encode, parts)]
@@ -100,7 +99,7 @@ _LEAVES: dict[str, Callable[..., Any]] = {
     "number": _number,
     "array": lambda dtype, values, shape: np.array(values, dtype).reshape(shape),
     "algebra": _algebra,
-    "standing": Standing,
+    "determinacy": Determinacy,
     "function": lambda name: _functions()[name],
 }
 _CONTAINERS: dict[str, Callable[..., Any]] = {

@@ -19,9 +19,17 @@ from .._operations import OPERATIONS
 from .._score import NON_NULL, PRECISION, block_ids, limits, norms, rounded
 from .._scoring.build import case_of_sample
 from .._selection import CONFORMAL, UsageError, as_algebra, label
-from .._truth.cases import Case, DerivativeTruth, DomainTruth, Residuals, Scorer, Standing, Truth
+from .._truth.cases import (
+    Case,
+    DerivativeTruth,
+    Determinacy,
+    DomainTruth,
+    Operation,
+    Residuals,
+    Scorer,
+    Truth,
+)
 from .._truth.common import log_residuals, sqrt_residuals
-from .._truth.record import Operation
 
 REGION = "inputs"
 _DEFAULT_OPERATIONS = ("normalize", "log", "sqrt", "exp", "inverse")
@@ -293,15 +301,15 @@ def _case(operation: Operation, sample: Sample, origin: str) -> Case:
         bivector = sample.rotor.bivector if sample.rotor else x.grade(2)
         sample = Sample(sample.dtype, (rounded(bivector, sample.dtype),))
     # A large boost can lose its nearest rotor to rounding and still have a logarithm and a root.
-    residuals, standing = _RESIDUALS.get(operation.name), Standing.NO_ANSWER
+    residuals, determinacy = _RESIDUALS.get(operation.name), Determinacy.NO_ANSWER
     if residuals and _is_rounded_boost(x, sample.dtype):
-        sample, standing = Sample(sample.dtype, (x,)), Standing.RESIDUAL_ONLY
+        sample, determinacy = Sample(sample.dtype, (x,)), Determinacy.RESIDUAL_ONLY
     if operation.arguments != ("rotor",) or sample.rotor:
         return case_of_sample(operation, sample, operation.truth(sample), REGION, origin)
-    target = Truth(standing, residuals=partial(residuals, x, sample.eps) if residuals else None)
+    target = Truth(determinacy, residuals=partial(residuals, x, sample.eps) if residuals else None)
     truth: Scorer = DomainTruth(target) if operation.mode == "domain" else target
     if operation.differentiates:
-        truth = DerivativeTruth(Standing.NOT_DIFFERENTIABLE)
+        truth = DerivativeTruth(Determinacy.NOT_DIFFERENTIABLE)
     return case_of_sample(operation, sample, truth, REGION, origin)
 
 

@@ -13,8 +13,7 @@ from .._inputs.draws import Draw, stored_blades
 from .._inputs.regions import REGIONS, Family
 from .._inputs.samples import Layout, Sample, sample_of
 from .._score import PRECISION, to_floats
-from .._truth.cases import Case, Scorer
-from .._truth.record import Operation
+from .._truth.cases import Case, Operation, Scorer
 
 _WITHOUT_SINGULAR_POINT = (
     "generic",
@@ -52,8 +51,8 @@ def case_of_sample(operation: Operation, sample: Sample, truth: Scorer, region: 
 def case_of(operation: Operation, algebra: ref.Algebra, dtype: str, draw: Any, region: str = "") -> Case:
     with mp.workprec(PRECISION):
         if operation.sampler:
-            scene = operation.sampler(algebra, draw, dtype)
-            return Case(algebra, dtype, region, draw, scene.floats, scene.layouts, operation.truth(scene))
+            built = operation.sampler(algebra, draw, dtype)
+            return Case(algebra, dtype, region, draw, built.floats, built.layouts, operation.truth(built))
         sample = sample_of(algebra, draw, dtype, operation.arguments, operation.shortest)
         return case_of_sample(operation, sample, operation.truth(sample), region, draw)
 

@@ -17,8 +17,7 @@ from ...geometry import cga3d
 from .._inputs.samples import Layout
 from .._score import PRECISION
 from .._selection import UsageError
-from .._truth.cases import Case
-from .._truth.record import Operation
+from .._truth.cases import Case, Operation
 
 # By default a program takes this many rows at a time. It is the same whatever was asked for, so that a
 # sample's result does not depend on how many others there are, and the search needs no program of its own.

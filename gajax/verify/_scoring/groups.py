@@ -12,7 +12,7 @@ import gajax_reference as ref
 from .._inputs.draws import Draw, Term, Terms, blade_named
 from .._inputs.samples import NOISY_KINDS, grades_of
 from .._score import limits
-from . import functions
+from . import wide
 from .wide import Batch, Wide, positions
 
 # The fields of a draw that hold terms, and those of them that may change without leaving the family.
@@ -87,7 +87,7 @@ class Inputs:
         for layer in layers[1:]:
             total += layer[blades]
         if pi is not None:
-            total += functions.pi(self.doubled) * pi[blades]
+            total += wide.pi(self.doubled) * pi[blades]
         return Batch(self.algebra, tuple(blades), total)
 
     def _product(self, factors: Sequence[Sequence[Terms]]) -> Batch:
@@ -121,7 +121,7 @@ class Inputs:
         return x
 
     def _exponential(self, bivector: Batch) -> Batch:
-        rotor = functions.exp_bivector(bivector)
+        rotor = wide.exp_bivector(bivector)
         has_pi = self.spread([any(np.any(term.pi) for term in draw.bivector) for draw in self._draws])
         return self._without_noise(rotor, has_pi, rotor.length() * (1 + bivector.length()))
 
@@ -150,7 +150,7 @@ class Inputs:
     @cached_property
     def _rotors(self) -> tuple[Rotors, np.ndarray]:
         """And how often each bivector was halved."""
-        excess = np.nan_to_num(functions.largest_angle(self._bivector) / np.pi)
+        excess = np.nan_to_num(wide.largest_angle(self._bivector) / np.pi)
         wraps = self.spread([draw.wraps for draw in self._draws])
         halvings = np.where(~wraps & (excess > 1 + _NEAR_THE_CUT), np.frexp(excess)[1], 0)
         bivector = self._bivector.map(lambda word: np.ldexp(word, -halvings))

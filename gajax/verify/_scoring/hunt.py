@@ -15,7 +15,7 @@ from .._inputs.choices import GroupChoices
 from .._inputs.draws import Draw
 from .._inputs.samples import Layout
 from .._score import limits
-from .._truth.record import Operation
+from .._truth.cases import Operation
 from .build import distance_of, layouts_of, stream
 from .evaluate import Answer, Implementation, Rows
 from .groups import Group, Inputs, mutated

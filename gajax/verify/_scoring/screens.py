@@ -15,7 +15,7 @@ import gajax_reference as ref
 
 from .._score import NON_NULL, limits
 from .._truth.cases import LAST_CODE_WITH_A_VALUE
-from . import functions
+from . import wide
 from .groups import Rotors
 from .wide import Batch, Wide, block_norms, joined, pooled, positions
 
@@ -153,12 +153,12 @@ def sandwich(versor: Batch, x: Batch) -> Batch:
 
 
 def whole_power(exponent: int, x: Batch) -> Batch:
-    x = x if exponent > 0 else functions.inverse(x)
+    x = x if exponent > 0 else wide.inverse(x)
     return reduce(Batch.product, [x] * abs(exponent))
 
 
 def quotient(x: Batch, y: Batch) -> Batch:
-    return x * functions.inverse(y)
+    return x * wide.inverse(y)
 
 
 def project(x: Batch, blade: Batch) -> Batch:
@@ -186,13 +186,13 @@ def unit(x: Batch) -> Batch:
 
 
 def normalize(x: Batch) -> Batch:
-    return functions.polar(x)[1]
+    return wide.polar(x)[1]
 
 
 def _unless_singular(failed: Trial) -> np.ndarray:
     x = failed.arguments[0].near_one()[0]
-    regular = abs(functions.adjugate(x)[1].high) > failed.eps**2
-    return np.where(regular, failed.unless_it_overflows(functions.inverse(failed.arguments[0])), 0)
+    regular = abs(wide.adjugate(x)[1].high) > failed.eps**2
+    return np.where(regular, failed.unless_it_overflows(wide.inverse(failed.arguments[0])), 0)
 
 
 def inverse(trial: Trial) -> np.ndarray:
@@ -229,9 +229,7 @@ def polar(with_factor: bool, trial: Trial) -> np.ndarray:
     clear &= gram.length() > noise
 
     def excuse(failed: Trial) -> np.ndarray:
-        return np.where(
-            clear[~trial.finite], failed.unless_it_overflows(*functions.polar(*failed.arguments)), 0
-        )
+        return np.where(clear[~trial.finite], failed.unless_it_overflows(*wide.polar(*failed.arguments)), 0)
 
     return trial.verdict([*residuals, np.where(clear, forward, 0)], excuse)
 
@@ -304,7 +302,7 @@ def _cost_along_the_group(
         change = (after - before.take(again)).on(before.blades).numbers.high / step
         return change.reshape(-1, planes + 1, count).transpose(2, 0, 1)
 
-    by_rotor = columns(functions.exp_bivector(moved) * growth, unit)
+    by_rotor = columns(wide.exp_bivector(moved) * growth, unit)
     by_function = columns(function(moved, scale[again] * growth, *(x.take(again) for x in others)), exact)
     sizes = unit.norms()[unit.blocks]
     # A block that is exactly zero is not rounded, and outweighs the others.
@@ -326,29 +324,29 @@ def logarithm(bivector: Batch, scale: Wide) -> Batch:
 
 
 def root(bivector: Batch, scale: Wide) -> Batch:
-    return functions.exp_bivector(bivector * 0.5) * scale.sqrt()
+    return wide.exp_bivector(bivector * 0.5) * scale.sqrt()
 
 
 def _raised(bivector: Batch, scale: Wide, t: Batch) -> Batch:
-    return functions.exp_bivector(bivector * t.scalar) * functions.real_power(scale, t.scalar.high, t)
+    return wide.exp_bivector(bivector * t.scalar) * wide.real_power(scale, t.scalar.high, t)
 
 
 def log(shortest: bool, trial: Trial) -> np.ndarray:
     rotors, got = trial.rotors, trial.outputs[0]
     assert rotors is not None
     bivector = got.on(rotors.bivector.blades)
-    value = functions.exp_bivector(bivector)
+    value = wide.exp_bivector(bivector)
     bound = trial.ratio(
         _aligned(value, rotors.unit, shortest) - rotors.unit, trial.eps * pooled(rotors.unit.norms())
     )
     residual, rows = bound * _MARKDOWN, np.flatnonzero((bound > _HARMLESS) & (rotors.scale.high == 1))
     residual[bound > _HARMLESS] = 0
     residual[rows] = trial.rank(
-        lambda b, unit: (_aligned(functions.exp_bivector(b), unit, shortest), unit),
+        lambda b, unit: (_aligned(wide.exp_bivector(b), unit, shortest), unit),
         [bivector.take(rows), rotors.unit.take(rows)],
         (0,),
     )
-    margin = np.pi - functions.largest_angle(bivector)
+    margin = np.pi - wide.largest_angle(bivector)
     if shortest:
         margin = np.minimum(margin, value.scalar.high / value.length())
     # An exponential that overflows comes from a logarithm that is far too large.
@@ -448,13 +446,13 @@ def study_conjugate(x: Batch) -> Batch:
 STUDY_NORM = _satisfying(lambda x, y: (y * y, x * study_conjugate(x)))
 STUDY_ROOT = _satisfying(lambda x, y: (y * y, x))
 STUDY_INVERSE_ROOT = _satisfying(lambda x, y: (y * x * y, x.number(1.0)))
-STUDY_LOG = _satisfying(lambda x, y: (functions.exp(y), x))
+STUDY_LOG = _satisfying(lambda x, y: (wide.exp(y), x))
 
 
 def _study_determinants(x: Batch, t: Batch, y: Batch) -> tuple[Batch, Batch]:
     """The determinant of x^t is that of x to the power t."""
     (x, size), (y, own) = x.near_one(), y.near_one()
-    power = functions.real_power(x.dot(study_conjugate(x)).sqrt() * size, t.scalar.high, t) / own
+    power = wide.real_power(x.dot(study_conjugate(x)).sqrt() * size, t.scalar.high, t) / own
     return y * study_conjugate(y), y.number(power * power)
 
 
@@ -490,7 +488,7 @@ def _along(trial: Trial, tangent: Batch) -> tuple[Batch, np.ndarray]:
 
 def derivative(function: Callable[[Batch], Batch], trial: Trial) -> np.ndarray:
     x = _widened(trial.arguments[0])
-    direction = _direction(trial, x, 1.0 if function is functions.exp_bivector else x.near_one()[1])
+    direction = _direction(trial, x, 1.0 if function is wide.exp_bivector else x.near_one()[1])
     got, terms = _along(trial, direction)
     rank = trial.rank(lambda x, t, y: (y, _slope(function, x, t)), [x, direction, got], (0,), terms)
     # Where rounding changes the derivative much, the reference does not score it.
@@ -512,7 +510,7 @@ def rotor_derivative(function: Callable[[Batch, Wide], Batch], trial: Trial) -> 
     assert rotors is not None
     bivector, scale = _widened(rotors.bivector), Wide.of(rotors.scale.high, True)
     direction = _direction(trial, bivector, 1.0)
-    tangent = (_slope(functions.exp_bivector, bivector, direction) * scale).on(trial.arguments[0].blades)
+    tangent = (_slope(wide.exp_bivector, bivector, direction) * scale).on(trial.arguments[0].blades)
     exact = _slope(lambda b: function(b, joined([scale, scale], 0)), bivector, direction)
     got, terms = _along(trial, tangent)
     rank = trial.ratio(got - exact, trial.eps * (pooled(exact.norms()) + terms))
@@ -521,8 +519,8 @@ def rotor_derivative(function: Callable[[Batch, Wide], Batch], trial: Trial) -> 
 
 def _step_of_exp(bivector: Batch, change: Batch) -> Batch:
     """The step from exp B that a change of B makes."""
-    slope = _slope(functions.exp_bivector, bivector, change)
-    return (~functions.exp_bivector(bivector)).product(slope, grades=(2,))
+    slope = _slope(wide.exp_bivector, bivector, change)
+    return (~wide.exp_bivector(bivector)).product(slope, grades=(2,))
 
 
 def exp_jacobian(trial: Trial) -> np.ndarray:
@@ -532,7 +530,7 @@ def exp_jacobian(trial: Trial) -> np.ndarray:
     rank = trial.rank(lambda b, d, y: (y, _step_of_exp(b, d)), [x, direction, got], (0,), terms)
 
     def excuse(failed: Trial) -> np.ndarray:
-        rotor = functions.exp_bivector(failed.arguments[0])
+        rotor = wide.exp_bivector(failed.arguments[0])
         return failed.unless_it_overflows(rotor * rotor.length())
 
     return trial.verdict([rank], excuse)

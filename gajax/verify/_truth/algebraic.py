@@ -10,8 +10,8 @@ from mpmath import mp
 import gajax_reference as ref
 
 from .._inputs.samples import Sample
-from .._score import Spread, allowance, limits, norms
-from .cases import Check, Standing, Truth, judge
+from .._score import Perturbation, allowance, limits, norms
+from .cases import Check, Determinacy, Truth, judge
 from .common import SMOOTH_BITS, product_allowance, product_check
 
 
@@ -33,7 +33,7 @@ def product(kind: str, sample: Sample) -> Truth:
 def linear(function: Callable[[ref.Multivector], ref.Multivector], sample: Sample) -> Truth:
     (x,) = sample.arguments
     exact, columns = function(x), [function(blade) for blade in x.algebra.basis(*x.grades)]
-    return judge(sample.dtype, [exact], [allowance(exact, sample.eps, (columns, Spread.of(x)))])
+    return judge(sample.dtype, [exact], [allowance(exact, sample.eps, (columns, Perturbation.of(x)))])
 
 
 def dual(x: ref.Multivector) -> ref.Multivector:
@@ -58,7 +58,7 @@ def whole_power(exponent: int, sample: Sample) -> Truth:
     try:
         base = x if exponent > 0 else ref.inverse(x)
     except ref.NoRealValue:
-        return Truth(Standing.NO_ANSWER)
+        return Truth(Determinacy.NO_ANSWER)
     powers = [x.algebra.scalar(1)]
     for _ in range(abs(exponent) + 1):
         powers.append((powers[-1] * base).rounded(mp.prec + _range(powers[-1]) + _range(base)))
@@ -70,7 +70,7 @@ def whole_power(exponent: int, sample: Sample) -> Truth:
     ]
     exact = reduce(mul, [x] * abs(exponent))
     exact = exact if exponent > 0 else ref.inverse(exact)
-    allowed = allowance(exact, sample.eps, (columns, Spread.of(x)))
+    allowed = allowance(exact, sample.eps, (columns, Perturbation.of(x)))
     lost = _underflow(
         ref.product_jacobians("geometric", base, powers[abs(exponent) - 1])[0], base, sample.dtype
     )
@@ -97,10 +97,10 @@ def quotient(sample: Sample) -> Truth:
     try:
         reciprocal = ref.inverse(y)
     except ref.NoRealValue:
-        return Truth(Standing.NO_ANSWER)
+        return Truth(Determinacy.NO_ANSWER)
     exact, by_x = x * reciprocal, ref.product_jacobians("geometric", x, reciprocal)[0]
     by_y = [exact * column for column in ref.product_jacobians("geometric", y, reciprocal)[0]]
-    allowed = allowance(exact, sample.eps, (by_x, Spread.of(x)), (by_y, Spread.of(y)))
+    allowed = allowance(exact, sample.eps, (by_x, Perturbation.of(x)), (by_y, Perturbation.of(y)))
     lost = _underflow(by_x, x, sample.dtype)
     return _of_an_inverse(sample, exact, np.logaddexp2(allowed, lost))
 
@@ -110,7 +110,7 @@ def projection(rejects: bool, sample: Sample) -> Truth:
     x, blade = sample.arguments
     blade = blade.grade(*{len(name) - 1 for name, c in zip(x.algebra.names, blade.dense(), strict=True) if c})
     if not (weight := (blade * ~blade)["e"]):
-        return Truth(Standing.NO_ANSWER)
+        return Truth(Determinacy.NO_ANSWER)
 
     def times_weight(x: ref.Multivector, left: ref.Multivector, right: ref.Multivector) -> ref.Multivector:
         onto = sum((((x.grade(k) | left) * ~right).grade(k) for k in x.grades), x.grade())
@@ -123,7 +123,9 @@ def projection(rejects: bool, sample: Sample) -> Truth:
     value = times_weight(x, blade, blade)
     by_x = [times_weight(axis, blade, blade) / weight for axis in x.algebra.basis(*x.grades)]
     by_blade = list(map(change, x.algebra.basis(*blade.grades)))
-    allowed = allowance(value / weight, sample.eps, (by_x, Spread.of(x)), (by_blade, Spread.of(blade)))
+    allowed = allowance(
+        value / weight, sample.eps, (by_x, Perturbation.of(x)), (by_blade, Perturbation.of(blade))
+    )
     return _of_an_inverse(sample, value / weight, np.logaddexp2(allowed, _underflow(by_x, x, sample.dtype)))
 
 
@@ -135,7 +137,7 @@ def apply(sample: Sample) -> Truth:
     ]
     by_x = [versor >> blade for blade in x.algebra.basis(*x.grades)]
     exact = versor >> x
-    allowed = allowance(exact, sample.eps, (by_versor, Spread.of(versor)), (by_x, Spread.of(x)))
+    allowed = allowance(exact, sample.eps, (by_versor, Perturbation.of(versor)), (by_x, Perturbation.of(x)))
     lost = _underflow(by_versor, versor, sample.dtype) + np.log2(len(x.coeffs))
     return judge(sample.dtype, [exact], [np.logaddexp2(allowed, lost)])
 
@@ -146,10 +148,12 @@ def inverse(sample: Sample) -> Truth:
     try:
         exact = ref.inverse(x)
     except ref.NoRealValue:
-        return Truth(Standing.NO_ANSWER, residuals=residuals)
+        return Truth(Determinacy.NO_ANSWER, residuals=residuals)
     with mp.workprec(SMOOTH_BITS):
         columns = ref.jacobian(ref.inverse, x)
-    return judge(sample.dtype, [exact], [allowance(exact, sample.eps, (columns, Spread.of(x)))], residuals)
+    return judge(
+        sample.dtype, [exact], [allowance(exact, sample.eps, (columns, Perturbation.of(x)))], residuals
+    )
 
 
 def inverse_residuals(x: ref.Multivector, eps: float, got: ref.Multivector) -> dict[str, Check]:
@@ -161,4 +165,4 @@ def exp(sample: Sample) -> Truth:
     exact = ref.exp(x)
     with mp.workprec(mp.prec // 2 if x.grades == (2,) else SMOOTH_BITS):
         columns = ref.jacobian(ref.exp, x)
-    return judge(sample.dtype, [exact], [allowance(exact, sample.eps, (columns, Spread.of(x)))])
+    return judge(sample.dtype, [exact], [allowance(exact, sample.eps, (columns, Perturbation.of(x)))])

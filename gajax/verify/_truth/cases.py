@@ -1,14 +1,18 @@
-"""A case is one input with its exact answer and allowance. Cases are built without JAX."""
+"""A case is one input with its exact answer and allowance. A record says how an operation makes them."""
 
-from collections.abc import Callable, Iterable, Sequence
+import operator
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+import gajax as ga
+import gajax_reference as ref
 from gajax_reference import Algebra, Multivector
 
+from .._inputs.regions import STRUCTURED, Family
 from .._inputs.samples import Layout
 from .._score import block_norms, group_norms, leaves_no_digit, limits, pooled, size, worst_ratio
 
@@ -16,7 +20,7 @@ from .._score import block_norms, group_norms, leaves_no_digit, limits, pooled, 
 LAST_CODE_WITH_A_VALUE = 1
 
 
-class Standing(Enum):
+class Determinacy(Enum):
     """What can be asked of an implementation at one input."""
 
     DETERMINED = "determined"
@@ -37,7 +41,7 @@ class Verdict(NamedTuple):
 
 class Scorer(Protocol):
     @property
-    def standing(self) -> Standing: ...
+    def determinacy(self) -> Determinacy: ...
 
     def verdict(self, algebra: Algebra, dtype: str, got: np.ndarray) -> Verdict: ...
 
@@ -60,7 +64,7 @@ Residuals = Callable[..., dict[str, Check]]
 class Truth:
     """The exact outputs of an operation, and what else an answer must satisfy."""
 
-    standing: Standing
+    determinacy: Determinacy
     exact: Sequence[Multivector] = ()
     allowances: Sequence[np.ndarray] = ()
     residuals: Residuals | None = None
@@ -71,11 +75,11 @@ class Truth:
     def verdict(self, algebra: Algebra, dtype: str, got: np.ndarray) -> Verdict:
         """Score outputs of shape (outputs, 2^n)."""
         if not np.isfinite(got).all():
-            expected = self.standing is Standing.OVERFLOW or (
-                self.standing is Standing.NO_ANSWER and np.isnan(got).any()
+            expected = self.determinacy is Determinacy.OVERFLOW or (
+                self.determinacy is Determinacy.NO_ANSWER and np.isnan(got).any()
             )
             return Verdict({"finite": 0.0 if expected else np.inf})
-        if self.standing is Standing.NO_ANSWER and self.residuals is None:
+        if self.determinacy is Determinacy.NO_ANSWER and self.residuals is None:
             return Verdict({"no answer": np.inf})
         floor = limits(dtype).smallest
         outputs = [from_dense(algebra, row) for row in got]
@@ -86,7 +90,9 @@ class Truth:
             name: (block_norms(algebra, [error], floor)[0], allowed)
             for name, (error, allowed) in checks.items()
         }
-        if self.standing is not Standing.DETERMINED and (self.standing is not Standing.OVERFLOW or checks):
+        if self.determinacy is not Determinacy.DETERMINED and (
+            self.determinacy is not Determinacy.OVERFLOW or checks
+        ):
             return scored(pairs, floor)
         errors = block_norms(algebra, [a - b for a, b in zip(outputs, self.exact, strict=True)], floor)
         forward = zip(_forward_names(len(errors)), zip(errors, self.allowances, strict=True), strict=True)
@@ -105,11 +111,6 @@ def _forward_names(count: int) -> list[str]:
     return [f"forward {i + 1}" for i in range(count)] if count > 1 else ["forward"]
 
 
-def forward_scores(errors: np.ndarray, allowances: Iterable[np.ndarray]) -> dict[str, float]:
-    """One check per output."""
-    return dict(zip(_forward_names(len(errors)), map(worst_ratio, errors, allowances), strict=True))
-
-
 def _without_underflow(got: Multivector, exact: Multivector, floor: int) -> Multivector:
     """An error below 2^floor counts as 0, also where a residual would multiply it by something large."""
     error = exact - got
@@ -125,7 +126,7 @@ def from_dense(algebra: Algebra, row: np.ndarray) -> Multivector:
 
 def no_answer(residuals: Residuals | None, *, crosses_cut: bool) -> Truth:
     """NaN is expected. Where rounding can give the input an answer, that answer passes too."""
-    return Truth(Standing.NO_ANSWER, residuals=residuals if crosses_cut else None)
+    return Truth(Determinacy.NO_ANSWER, residuals=residuals if crosses_cut else None)
 
 
 def judge(
@@ -136,7 +137,7 @@ def judge(
     *,
     crosses_cut: bool = False,
 ) -> Truth:
-    """Decide the standing of an input that has an exact answer."""
+    """Decide the determinacy of an input that has an exact answer."""
     reach = max(map(size, exact))
     undetermined = residuals is not None and (
         crosses_cut or leaves_no_digit(block_norms(exact[0].algebra, exact), np.array(allowances))
@@ -145,9 +146,9 @@ def judge(
         reach = np.logaddexp2(reach, np.max(allowances))
     if reach >= limits(dtype).largest:
         # Where no digit is determined, a finite result is judged by the residuals alone.
-        return Truth(Standing.OVERFLOW, exact, allowances, residuals if undetermined else None)
+        return Truth(Determinacy.OVERFLOW, exact, allowances, residuals if undetermined else None)
     return Truth(
-        Standing.RESIDUAL_ONLY if undetermined else Standing.DETERMINED, exact, allowances, residuals
+        Determinacy.RESIDUAL_ONLY if undetermined else Determinacy.DETERMINED, exact, allowances, residuals
     )
 
 
@@ -155,7 +156,7 @@ def judge(
 class DerivativeTruth:
     """Exact derivatives along some tangents, with an allowance per block of tangents and block of output."""
 
-    standing: Standing
+    determinacy: Determinacy
     exact: Sequence[Multivector] = ()
     allowances: np.ndarray = field(default_factory=lambda: np.zeros((0, 0)))
     tangent_blocks: np.ndarray = field(default_factory=lambda: np.zeros(0, int))
@@ -167,9 +168,9 @@ class DerivativeTruth:
 
     def verdict(self, algebra: Algebra, dtype: str, got: np.ndarray) -> Verdict:
         """Score a Jacobian of shape (input coefficients, 2^n)."""
-        if self.standing is Standing.NOT_DIFFERENTIABLE and np.isnan(got).any():
+        if self.determinacy is Determinacy.NOT_DIFFERENTIABLE and np.isnan(got).any():
             return Verdict({"finite": np.inf})
-        if self.standing is not Standing.DETERMINED:
+        if self.determinacy is not Determinacy.DETERMINED:
             return Verdict({})
         if not np.isfinite(got).all():
             return Verdict({"finite": np.inf})
@@ -188,8 +189,8 @@ class DomainTruth:
     value: Truth
 
     @property
-    def standing(self) -> Standing:
-        return self.value.standing
+    def determinacy(self) -> Determinacy:
+        return self.value.determinacy
 
     def blocks(self) -> tuple[np.ndarray, np.ndarray]:
         return self.value.blocks()
@@ -229,3 +230,61 @@ class Case:
     drift: float = -np.inf
     # From the singular point of the region, if it has one.
     distance: float | None = None
+
+
+# What the verifier knows of an operation: its implementation, its truth and its inputs.
+
+VALUE_BOUND = 8
+DERIVATIVE_BOUND = 32
+# The structured families are for the search, and take one in this many of the samples besides.
+_STRUCTURED_THINNING = 4
+
+
+@dataclass(frozen=True)
+class Operation:
+    name: str
+    # Takes gajax multivectors and arrays. Returns any pytree of multivectors or arrays.
+    implementation: Callable[..., Any]
+    # From a sample to what scores an output.
+    truth: Callable[[Any], Scorer]
+    family: Family
+    # The kind of each argument, as `grades_of` knows them; or else a `sampler`.
+    arguments: tuple[str, ...] = ()
+    shortest: bool = False
+    # "jvp" or "vjp" to score the Jacobian of the implementation and not its value. With "domain", the
+    # implementation returns a `Domain` code after its value.
+    mode: str | None = None
+    # Takes one in this many of the samples, because its truth costs that much more.
+    thinning: int = 1
+    # From an algebra, a draw and a dtype to a sample with `floats` and `layouts`.
+    sampler: Callable[[ref.Algebra, Any, str], Any] | None = None
+    # Ranks many outputs at once, for the search.
+    screen: Callable[[Any], Any] | None = None
+
+    @property
+    def differentiates(self) -> bool:
+        return self.mode in ("jvp", "vjp")
+
+    @property
+    def bound(self) -> int:
+        return DERIVATIVE_BOUND if self.name.endswith(("-jvp", "-vjp")) else VALUE_BOUND
+
+    def share(self, region: str, start: int, stop: int) -> range:
+        """The indices of the draws that it takes while one without thinning takes these."""
+        thinning = self.thinning * (_STRUCTURED_THINNING if region in STRUCTURED else 1)
+        return range(start // thinning, -(-stop // thinning))
+
+
+@dataclass(frozen=True, eq=False)
+class Public:
+    """Looked up at the call, so that the function under test is the one that a user gets."""
+
+    path: str
+    options: dict[str, Any]
+
+    def __call__(self, *arguments: Any) -> Any:
+        return operator.attrgetter(self.path)(ga)(*arguments, **self.options)
+
+
+def public(path: str, **options: Any) -> Callable[..., Any]:
+    return Public(path, options)

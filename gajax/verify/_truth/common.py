@@ -9,8 +9,8 @@ from mpmath import mp
 import gajax_reference as ref
 
 from .._inputs.samples import Sample
-from .._score import Spread, allowance, norms, size
-from .cases import Check, Residuals, Standing, Truth, judge, no_answer
+from .._score import Perturbation, allowance, norms, size
+from .cases import Check, Determinacy, Residuals, Truth, judge, no_answer
 
 # The step of a difference quotient is this many bits down: below float64's eps, so it stays inside any
 # neighbourhood in which a digit is determined.
@@ -23,7 +23,7 @@ def product_allowance(
     kind: str, x: ref.Multivector, y: ref.Multivector, exact: ref.Multivector, eps: float
 ) -> np.ndarray:
     by_x, by_y = ref.product_jacobians(kind, x, y)
-    return allowance(exact, eps, (by_x, Spread.of(x)), (by_y, Spread.of(y)))
+    return allowance(exact, eps, (by_x, Perturbation.of(x)), (by_y, Perturbation.of(y)))
 
 
 def product_check(
@@ -36,7 +36,7 @@ def product_check(
 
 def square_allowance(root: ref.Multivector, square: ref.Multivector, eps: float) -> np.ndarray:
     columns = [a + b for a, b in zip(*ref.product_jacobians("geometric", root, root), strict=True)]
-    return allowance(square, eps, (columns, Spread.of(root)))
+    return allowance(square, eps, (columns, Perturbation.of(root)))
 
 
 def sqrt_residuals(x: ref.Multivector, eps: float, got: ref.Multivector) -> dict[str, Check]:
@@ -58,7 +58,7 @@ def log_residuals(
         return {"exp(log)": failed(x)}
     with mp.workprec(SMOOTH_BITS):
         columns = ref.jacobian(exp, logarithm)
-    return {"exp(log)": Check(value - x, allowance(x, eps, (columns, Spread.of(logarithm))))}
+    return {"exp(log)": Check(value - x, allowance(x, eps, (columns, Perturbation.of(logarithm))))}
 
 
 def only_grades(x: ref.Multivector, grades: Sequence[int], eps: float) -> Check:
@@ -95,9 +95,9 @@ def from_function(
             columns = ref.jacobian(function, x)
     except ref.NoRealValue:
         # The input is on the edge of the domain.
-        return Truth(Standing.RESIDUAL_ONLY, exact, residuals=residuals)
-    spread = Spread.of(x)
+        return Truth(Determinacy.RESIDUAL_ONLY, exact, residuals=residuals)
+    perturbation = Perturbation.of(x)
     allowances = [
-        allowance(value, sample.eps, ([c[i] for c in columns], spread)) for i, value in enumerate(exact)
+        allowance(value, sample.eps, ([c[i] for c in columns], perturbation)) for i, value in enumerate(exact)
     ]
     return judge(sample.dtype, exact, allowances, residuals, crosses_cut=crosses_cut)

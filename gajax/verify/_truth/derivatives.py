@@ -11,8 +11,8 @@ import gajax_reference as ref
 
 from .._inputs.exact_rotor import ExactRotor
 from .._inputs.samples import Sample
-from .._score import NON_NULL, Spread, block_ids, leaves_no_digit, limits, pooled, stored
-from .cases import DerivativeTruth, Standing, Truth, combine, jacobian_norms
+from .._score import NON_NULL, Perturbation, block_ids, leaves_no_digit, limits, pooled, stored
+from .cases import DerivativeTruth, Determinacy, Truth, combine, jacobian_norms
 from .rotors import exact_rotor
 
 Columns = Sequence[ref.Multivector]
@@ -20,7 +20,7 @@ Columns = Sequence[ref.Multivector]
 _STEP_BITS = 12
 # Bits beyond the dtype's for the Jacobians whose differences are taken.
 _EXTRA_BITS = _STEP_BITS + 28
-_UNDEFINED = DerivativeTruth(Standing.NOT_DIFFERENTIABLE)
+_UNDEFINED = DerivativeTruth(Determinacy.NOT_DIFFERENTIABLE)
 
 
 def _pooled_norms(columns: Columns, blocks: np.ndarray) -> np.ndarray:
@@ -28,53 +28,55 @@ def _pooled_norms(columns: Columns, blocks: np.ndarray) -> np.ndarray:
     return pooled(pooled(jacobian_norms(columns, blocks)).T).T
 
 
-def _steps(spread: Spread, eps: float) -> dict[int, int]:
+def _steps(perturbation: Perturbation, eps: float) -> dict[int, int]:
     """Per direction in which rounding moves the input, log2 of a much smaller step."""
-    return {i: math.floor(size + eps) - _STEP_BITS for i, size in enumerate(spread.sizes) if size > -np.inf}
+    return {
+        i: math.floor(size + eps) - _STEP_BITS for i, size in enumerate(perturbation.sizes) if size > -np.inf
+    }
 
 
 def _derivative(
     sample: Sample,
     exact: Columns,
     stepped: dict[int, Columns],
-    spread: Spread,
+    perturbation: Perturbation,
     blocks: np.ndarray,
     tangents: Columns | None = None,
     tangent_cost: np.ndarray | float = -np.inf,
 ) -> DerivativeTruth:
     sizes = _pooled_norms(exact, blocks)
-    second = np.full((len(spread.sizes), *sizes.shape), -np.inf)
-    for i, step in _steps(spread, sample.eps).items():
+    second = np.full((len(perturbation.sizes), *sizes.shape), -np.inf)
+    for i, step in _steps(perturbation, sample.eps).items():
         second[i] = _pooled_norms([a - b for a, b in zip(stepped[i], exact, strict=True)], blocks) - step
-    allowed = sample.eps + np.logaddexp2(np.logaddexp2(sizes, spread.total(second)), tangent_cost)
+    allowed = sample.eps + np.logaddexp2(np.logaddexp2(sizes, perturbation.total(second)), tangent_cost)
     if np.logaddexp2(sizes, allowed).max() >= limits(sample.dtype).largest:
-        return DerivativeTruth(Standing.OVERFLOW)
+        return DerivativeTruth(Determinacy.OVERFLOW)
     if leaves_no_digit(sizes, allowed):
         return _UNDEFINED
-    return DerivativeTruth(Standing.DETERMINED, exact, allowed, blocks, tangents)
+    return DerivativeTruth(Determinacy.DETERMINED, exact, allowed, blocks, tangents)
 
 
 def where_smooth(
     value: Callable[[Sample], Truth], derivative: Callable[[Sample], DerivativeTruth], sample: Sample
 ) -> DerivativeTruth:
-    standing = value(sample).standing
-    if standing in (Standing.OVERFLOW, Standing.NO_ANSWER):
-        return DerivativeTruth(standing)
+    determinacy = value(sample).determinacy
+    if determinacy in (Determinacy.OVERFLOW, Determinacy.NO_ANSWER):
+        return DerivativeTruth(determinacy)
     try:
         with mp.workprec(_EXTRA_BITS - limits(sample.dtype).eps):
-            return derivative(sample) if standing is Standing.DETERMINED else _UNDEFINED
+            return derivative(sample) if determinacy is Determinacy.DETERMINED else _UNDEFINED
     except ref.NoRealValue:
         return _UNDEFINED
 
 
 def of_function(function: Callable[[ref.Multivector], ref.Multivector], sample: Sample) -> DerivativeTruth:
     (x,) = sample.arguments
-    spread, basis = Spread.of(x), x.algebra.basis(*x.grades)
-    steps = _steps(spread, sample.eps)
+    perturbation, basis = Perturbation.of(x), x.algebra.basis(*x.grades)
+    steps = _steps(perturbation, sample.eps)
     stepped: dict[int, Columns] = {
         i: ref.jacobian(function, x + basis[i].ldexp(step)) for i, step in steps.items()
     }
-    return _derivative(sample, _settled_jacobian(function, x), stepped, spread, spread.blocks)
+    return _derivative(sample, _settled_jacobian(function, x), stepped, perturbation, perturbation.blocks)
 
 
 def _settled_jacobian(function: Callable[[ref.Multivector], ref.Multivector], x: ref.Multivector) -> Columns:
@@ -118,7 +120,7 @@ def _log_derivatives(rotor: ExactRotor, eps: float) -> dict[int | None, tuple[re
     """At the rotor itself, under None, and after a step along each move. log and sqrt share these."""
     assert rotor.moves is not None
     changes: dict[int | None, ref.Multivector] = {None: rotor.bivector * 0}
-    changes |= {i: rotor.moves[i].ldexp(step) for i, step in _steps(rotor.spread, eps).items()}
+    changes |= {i: rotor.moves[i].ldexp(step) for i, step in _steps(rotor.perturbation, eps).items()}
     return {i: (change, _log_derivative(rotor, change.grade(2))) for i, change in changes.items()}
 
 
@@ -140,14 +142,14 @@ def of_rotor_function(root: bool, sample: Sample) -> DerivativeTruth:
         pairs = zip(_through_root(rotor, rotor.bivector * 0, along), rotor.moves, strict=True)
         along = [column + half_root * move["e"] for column, move in pairs]
     # The tangents T are inputs too. Rounding them costs ‖A_og‖·‖T_gk‖, with A the Jacobian on the group.
-    on_group = pooled(jacobian_norms(along, rotor.spread.blocks)) - rotor.block_sizes[:, None]
+    on_group = pooled(jacobian_norms(along, rotor.perturbation.blocks)) - rotor.block_sizes[:, None]
     on_group -= float(mp.log(rotor.scale or 1, 2))
     if on_group.max() >= limits(sample.dtype).largest:
-        return DerivativeTruth(Standing.OVERFLOW)
+        return DerivativeTruth(Determinacy.OVERFLOW)
     # An entry of the Jacobian below the smallest normal number may be lost, whatever the tangent's size.
     on_group = np.logaddexp2(on_group, limits(sample.dtype).smallest - sample.eps)
-    blocks = Spread.of(rotor.bivector).blocks
+    blocks = Perturbation.of(rotor.bivector).blocks
     tangents = [(rotor.value * plane).grade(0, 2, 4) for plane in rotor.unit.algebra.basis(2)]
     cost = np.logaddexp2.reduce(jacobian_norms(tangents, blocks)[:, :, None] + on_group[None], axis=1)
     stepped = {i: columns for i, columns in values.items() if i is not None}
-    return _derivative(sample, values[None], stepped, rotor.spread, blocks, tangents, cost)
+    return _derivative(sample, values[None], stepped, rotor.perturbation, blocks, tangents, cost)

@@ -10,9 +10,9 @@ import gajax_reference as ref
 
 from .._inputs.exact_rotor import invariant_reach
 from .._inputs.samples import Sample
-from .._score import INFINITY, ORIGIN, Spread, allowance, length, norms
+from .._score import INFINITY, ORIGIN, Perturbation, allowance, length, norms
 from .algebraic import product
-from .cases import Check, Standing, Truth, judge, no_answer
+from .cases import Check, Determinacy, Truth, judge, no_answer
 from .common import only_grades, product_allowance, product_check, square_allowance
 
 
@@ -26,9 +26,9 @@ def polar(sample: Sample) -> Truth:
 
 def _decompose(sample: Sample, *, with_factor: bool) -> Truth:
     (x,) = sample.arguments
-    spread, square = Spread.of(x), (x * ~x).grade(0, 4)
+    perturbation, square = Perturbation.of(x), (x * ~x).grade(0, 4)
     changes = [c.grade(0, 4).ldexp(1) for c in ref.product_jacobians("geometric", x, ~x)[0]]
-    reach = invariant_reach(square, changes, spread, sample.eps)
+    reach = invariant_reach(square, changes, perturbation, sample.eps)
     crosses_cut = reach.near_negative_axis or reach.near_singular
     # Where rounding can change which of ±X ~X has the root, either sign of R ~R is an answer.
     sign = 0 if crosses_cut else 1 if reach.q < 0 or reach.a > 0 else -1
@@ -38,12 +38,15 @@ def _decompose(sample: Sample, *, with_factor: bool) -> Truth:
     except ref.NoRealValue:
         return no_answer(residuals, crosses_cut=crosses_cut)
     columns = ref.jacobian(ref.normalize, x)
-    exact, allowances = [rotor], [allowance(rotor, sample.eps, (columns, spread))]
+    exact, allowances = [rotor], [allowance(rotor, sample.eps, (columns, perturbation))]
     if with_factor:
         # S = ±X ~R.
         direct = ref.product_jacobians("geometric", x, ~rotor)[0]
         by_x = [(first + x * ~column).grade(0, 4) for first, column in zip(direct, columns, strict=True)]
-        exact, allowances = [factor, rotor], [allowance(factor, sample.eps, (by_x, spread)), *allowances]
+        exact, allowances = (
+            [factor, rotor],
+            [allowance(factor, sample.eps, (by_x, perturbation)), *allowances],
+        )
     return judge(sample.dtype, exact, allowances, residuals, crosses_cut=crosses_cut)
 
 
@@ -98,9 +101,12 @@ def norm(sample: Sample) -> Truth:
     residuals = partial(norm_residuals, square * mp.sign(square["e"]), allowed, sample.eps)
     exact = x.algebra.scalar(ref.norm(x))
     if not exact:
-        return Truth(Standing.RESIDUAL_ONLY, [exact], residuals=residuals)
+        return Truth(Determinacy.RESIDUAL_ONLY, [exact], residuals=residuals)
     return judge(
-        sample.dtype, [exact], [allowance(exact, sample.eps, (_norm_jacobian(x), Spread.of(x)))], residuals
+        sample.dtype,
+        [exact],
+        [allowance(exact, sample.eps, (_norm_jacobian(x), Perturbation.of(x)))],
+        residuals,
     )
 
 
@@ -123,11 +129,13 @@ def unit(sample: Sample) -> Truth:
     try:
         exact = ref.unit(x)
     except ref.NoRealValue:
-        return Truth(Standing.NO_ANSWER, residuals=residuals)
+        return Truth(Determinacy.NO_ANSWER, residuals=residuals)
     reciprocal = 1 / ref.norm(x)
     pairs = zip(x.algebra.basis(*x.grades), _norm_jacobian(x), strict=True)
     columns = [(blade - exact * change["e"]) * reciprocal for blade, change in pairs]
-    return judge(sample.dtype, [exact], [allowance(exact, sample.eps, (columns, Spread.of(x)))], residuals)
+    return judge(
+        sample.dtype, [exact], [allowance(exact, sample.eps, (columns, Perturbation.of(x)))], residuals
+    )
 
 
 def _unit_residuals(x: ref.Multivector, eps: float, got: ref.Multivector) -> dict[str, Check]:

@@ -13,8 +13,8 @@ import gajax_reference as ref
 from .._inputs.draws import TRUSTED_BITS
 from .._inputs.exact_rotor import ExactRotor
 from .._inputs.samples import Sample
-from .._score import Sensitivity, Spread, allowance, block_ids, length, norms
-from .cases import Check, Residuals, Standing, Truth, combine, judge
+from .._score import Perturbation, Sensitivity, allowance, block_ids, length, norms
+from .cases import Check, Determinacy, Residuals, Truth, combine, judge
 from .common import failed, guarded_exp, log_residuals, product_check, sqrt_residuals, square_allowance
 
 
@@ -46,14 +46,14 @@ def _without_logarithm(sample: Sample, shortest: bool, residuals: Residuals) -> 
     """NaN is expected. But rounding can give a rotor a logarithm, or hide that it has one."""
     given = sample.arguments[0]
     given = -given if shortest and given["e"] < 0 else given
-    return Truth(Standing.NO_ANSWER, residuals=partial(residuals, given, sample.eps))
+    return Truth(Determinacy.NO_ANSWER, residuals=partial(residuals, given, sample.eps))
 
 
 def log(sample: Sample, shortest: bool = False) -> Truth:
     if sample.rotor is None:
         return _without_logarithm(sample, shortest, partial(log_residuals, ref.exp, (2,)))
     rotor = exact_rotor(sample)
-    allowed = allowance(rotor.unit, sample.eps, (rotor.exp_jacobian, Spread.of(rotor.bivector)))
+    allowed = allowance(rotor.unit, sample.eps, (rotor.exp_jacobian, Perturbation.of(rotor.bivector)))
     allowed = np.maximum(allowed, rotor.flushed)
     residuals = partial(
         _log_residuals, rotor.bivector, rotor.unit, allowed, _tied(sample, shortest), rotor.scale is not None
@@ -68,19 +68,19 @@ def _unless_null(sample: Sample, truth: Truth) -> Truth:
     That excuses a NaN only if the input cannot be read as a rounded unit rotor either.
     """
     given = sample.arguments[0]
-    if exact_rotor(sample).scale is None or truth.standing is not Standing.RESIDUAL_ONLY:
+    if exact_rotor(sample).scale is None or truth.determinacy is not Determinacy.RESIDUAL_ONLY:
         return truth
     square, noise = (given * ~given).grade(0, 4), mp.power(2, sample.eps + 1) * _length(given) ** 2
     if abs(square["e"]) > noise or abs(square["e"] - 1) <= noise:
         return truth
     a, _, q = ref.study.parts(square)
     has_logarithm = q < 0 or (a > 0 and a * a > q)
-    return truth if has_logarithm else Truth(Standing.NO_ANSWER, residuals=truth.residuals)
+    return truth if has_logarithm else Truth(Determinacy.NO_ANSWER, residuals=truth.residuals)
 
 
 def _along(rotor: ExactRotor, columns: list[ref.Multivector]) -> list[Sensitivity]:
     """On the cut there are no moves, and only the residuals count."""
-    return [(columns, rotor.spread)] if columns else []
+    return [(columns, rotor.perturbation)] if columns else []
 
 
 def _log_residuals(
@@ -147,14 +147,14 @@ def power(sample: Sample, shortest: bool = False) -> Truth:
     rotor, t = exact_rotor(sample), sample.arguments[1]
     exact, columns = _raised(rotor, t["e"])
     logarithm = rotor.bivector + mp.log(rotor.scale or 1)
-    terms = [([logarithm * exact], Spread.of(t)), *_along(rotor, columns)]
+    terms = [([logarithm * exact], Perturbation.of(t)), *_along(rotor, columns)]
     growth = np.logaddexp2(0, length(logarithm * t["e"]))
     residuals = partial(_power_residuals, rotor.unit, rotor.scale, t["e"], sample.eps + growth)
     truth = _judge(sample, shortest, exact, residuals, *terms)
     # No equation defines a power, so these weaker ones stand in only where the forward score cannot.
-    if truth.standing is Standing.DETERMINED:
+    if truth.determinacy is Determinacy.DETERMINED:
         return replace(truth, residuals=None)
-    return truth if truth.standing is Standing.OVERFLOW else _unless_null(sample, truth)
+    return truth if truth.determinacy is Determinacy.OVERFLOW else _unless_null(sample, truth)
 
 
 def _power_residuals(

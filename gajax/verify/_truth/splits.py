@@ -8,8 +8,8 @@ import gajax_reference as ref
 
 from .._inputs.exact_rotor import invariant_reach
 from .._inputs.samples import Sample
-from .._score import Spread, allowance
-from .cases import Check, Standing, Truth
+from .._score import Perturbation, allowance
+from .cases import Check, Determinacy, Truth
 from .common import from_function, only_grades, product_allowance, product_check
 
 
@@ -18,7 +18,7 @@ def _parts_can_merge(sample: Sample) -> bool:
     (bivector,) = sample.arguments
     square = (bivector * bivector).grade(0, 4)
     changes = [c.grade(0, 4).ldexp(1) for c in ref.product_jacobians("geometric", bivector, bivector)[0]]
-    reach = invariant_reach(square, changes, Spread.of(bivector), sample.eps)
+    reach = invariant_reach(square, changes, Perturbation.of(bivector), sample.eps)
     return reach.near_singular and bool(reach.determinant or square.grade(4))
 
 
@@ -76,19 +76,21 @@ def factor(sample: Sample) -> Truth:
     """The factors have no order and a free sign, so only residuals can score them."""
     (given,) = sample.arguments
     if sample.rotor is None:
-        return Truth(Standing.NO_ANSWER, residuals=partial(_factor_residuals, given, sample.eps))
+        return Truth(Determinacy.NO_ANSWER, residuals=partial(_factor_residuals, given, sample.eps))
     rotor = sample.rotor
     residuals = partial(_factor_residuals, rotor.value, sample.eps)
     try:
         ref.split(rotor.bivector)
         ref.split(given.grade(2))
     except ref.NoRealValue:
-        return Truth(Standing.NO_ANSWER, residuals=residuals)
-    return Truth(Standing.RESIDUAL_ONLY, residuals=residuals)
+        return Truth(Determinacy.NO_ANSWER, residuals=residuals)
+    return Truth(Determinacy.RESIDUAL_ONLY, residuals=residuals)
 
 
 def factor_odd(sample: Sample) -> Truth:
-    return Truth(Standing.RESIDUAL_ONLY, residuals=partial(_odd_residuals, sample.arguments[0], sample.eps))
+    return Truth(
+        Determinacy.RESIDUAL_ONLY, residuals=partial(_odd_residuals, sample.arguments[0], sample.eps)
+    )
 
 
 def _simple_rotor(name: str, rotor: ref.Multivector, eps: float) -> dict[str, Check]:

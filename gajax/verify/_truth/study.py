@@ -11,15 +11,15 @@ import gajax_reference as ref
 
 from .._inputs.exact_rotor import Invariants, invariant_reach
 from .._inputs.samples import Sample
-from .._score import Spread, allowance
-from .cases import Check, Residuals, Standing, Truth
+from .._score import Perturbation, allowance
+from .cases import Check, Determinacy, Residuals, Truth
 from .common import failed, from_function, log_residuals, product_allowance, product_check, sqrt_residuals
 from .polar import norm_residuals
 
 
 def _invariants(sample: Sample) -> Invariants:
     x = sample.arguments[0]
-    return invariant_reach(x, x.algebra.basis(*x.grades), Spread.of(x), sample.eps)
+    return invariant_reach(x, x.algebra.basis(*x.grades), Perturbation.of(x), sample.eps)
 
 
 def _branched(
@@ -34,7 +34,7 @@ def _branched(
     x = sample.arguments[0]
     if principal and reach.near_negative_axis and x == x.grade(0):
         # No principal value, but any blade with a negative square gives a valid one.
-        return Truth(Standing.RESIDUAL_ONLY, residuals=residuals)
+        return Truth(Determinacy.RESIDUAL_ONLY, residuals=residuals)
     if not principal:
         # The second branch is real only for q > 0.
         crosses_cut = crosses_cut or abs(reach.q) < reach.q_change or x == x.grade(0)
@@ -74,7 +74,7 @@ def _inverse_sqrt_residuals(x: ref.Multivector, eps: float, got: ref.Multivector
     one = x.algebra.scalar(1)
     by_got = [(blade * got + got * blade) * x for blade in x.algebra.basis(*got.grades)]
     by_x = ref.product_jacobians("geometric", got * got, x)[1]
-    allowed = allowance(one, eps, (by_got, Spread.of(got)), (by_x, Spread.of(x)))
+    allowed = allowance(one, eps, (by_got, Perturbation.of(got)), (by_x, Perturbation.of(x)))
     return {"got² * x": Check(got * got * x - one, allowed)}
 
 
@@ -88,9 +88,9 @@ def power(sample: Sample) -> Truth:
     truth = _branched(
         lambda y: ref.study.power(y, t["e"]), sample, partial(_power_residuals, x, t, sample.eps)
     )
-    if truth.standing in (Standing.RESIDUAL_ONLY, Standing.NO_ANSWER):
+    if truth.determinacy in (Determinacy.RESIDUAL_ONLY, Determinacy.NO_ANSWER):
         return truth
-    by_t = allowance(x.grade(), sample.eps, ([ref.study.log(x) * truth.exact[0]], Spread.of(t)))
+    by_t = allowance(x.grade(), sample.eps, ([ref.study.log(x) * truth.exact[0]], Perturbation.of(t)))
     return replace(truth, allowances=[np.logaddexp2(truth.allowances[0], by_t)], residuals=None)
 
 

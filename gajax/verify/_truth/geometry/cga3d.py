@@ -16,7 +16,7 @@ from gajax_reference.geometry import cga3d as exact
 
 from ..._inputs.choices import Choices
 from ..._score import limits
-from ..record import public
+from ..cases import public
 from .record import Function, Model, Parametrized, Sample, on_manifold
 from .rotors import takes_one_to_the_other
 from .sources import LENGTH, SCALE, SIGN, WEIGHT, Source, direction, elements, pairs, position

@@ -18,11 +18,10 @@ import gajax_reference as ref
 
 from ..._inputs.choices import Choices
 from ..._inputs.regions import Family, Region
-from ..._score import Spread, leaves_no_digit, limits
-from ..cases import Standing
-from ..record import Operation
+from ..._score import Perturbation, leaves_no_digit, limits
+from ..cases import Determinacy, Operation
 from .record import Function, OnManifold, Parametrized, Sample, sample_of
-from .truth import Flat, GeometryTruth, aligned, as_tuple, joined, spread_of
+from .truth import Flat, GeometryTruth, aligned, as_tuple, joined, perturbation_of
 
 Mode = Literal["jvp", "vjp"]
 MODES: tuple[Mode, ...] = ("jvp", "vjp")
@@ -65,7 +64,7 @@ def _halves(values: Sequence[Any]) -> tuple[tuple[Any, ...], tuple[Any, ...]]:
 def _differentiated(truth: Function, *both: Any) -> Any:
     """The exact counterpart of `Derivative`. Parametrized inputs get their tangents too."""
     parameters, tangents = _halves(both)
-    sizes = spread_of([Flat.of(x) for x in parameters if not isinstance(x, int)]).sizes
+    sizes = perturbation_of([Flat.of(x) for x in parameters if not isinstance(x, int)]).sizes
     sizes = sizes[sizes > -np.inf]
     exponent = int(sizes.min(initial=0)) - _STEP_BITS
 
@@ -110,10 +109,15 @@ class _OfFunction(Function):
         return count // 2
 
     def _truth(
-        self, sample: Sample, inputs: list[Flat], outputs: list[Flat], columns: Any, spread: Spread
+        self,
+        sample: Sample,
+        inputs: list[Flat],
+        outputs: list[Flat],
+        columns: Any,
+        perturbation: Perturbation,
     ) -> GeometryTruth:
         """Where the derivative is undetermined, any finite one passes."""
-        allowed, outputs = self._allowed(sample, outputs, columns, spread), outputs[:-1]
+        allowed, outputs = self._allowed(sample, outputs, columns, perturbation), outputs[:-1]
         sizes, half = np.array([output.norms() for output in outputs]), len(outputs) // 2
         reach = sizes[:half] if allowed is None else sizes
         if (
@@ -122,27 +126,30 @@ class _OfFunction(Function):
             and leaves_no_digit(sizes[half:], allowed[half:])
         ):
             allowed = None
-        standing = Standing.NOT_DIFFERENTIABLE if allowed is None else Standing.DETERMINED
+        determinacy = Determinacy.NOT_DIFFERENTIABLE if allowed is None else Determinacy.DETERMINED
         if (reach if allowed is None else np.logaddexp2(reach, allowed)).max() >= limits(
             sample.dtype
         ).largest:
-            standing = Standing.OVERFLOW
-        return GeometryTruth(standing, inputs, outputs, allowed, None, self.sign, half)
+            determinacy = Determinacy.OVERFLOW
+        return GeometryTruth(determinacy, inputs, outputs, allowed, None, self.sign, half)
 
     def _without_reference(self, sample: Sample, inputs: list[Flat], outputs: list[Flat]) -> GeometryTruth:
-        return GeometryTruth(Standing.NOT_DIFFERENTIABLE, inputs, [], None, None)
+        return GeometryTruth(Determinacy.NOT_DIFFERENTIABLE, inputs, [], None, None)
 
 
 class _OfParametrized(_OfFunction, Parametrized):
     def _sensitivity(
         self, parameters: list[Flat], inputs: list[Flat], columns: list[list[Any]], least: float
-    ) -> tuple[list[Any], Spread]:
+    ) -> tuple[list[Any], Perturbation]:
         """A Jacobian is allowed eps of each of its blocks, also where the drawn tangent makes them cancel."""
-        moves, spread = super()._sensitivity(parameters, inputs, columns, least)
+        moves, perturbation = super()._sensitivity(parameters, inputs, columns, least)
         jacobian = [column[len(joined(inputs)) :] for column in _halves(columns)[1]]
-        blocks, sizes = spread_of(_halves(parameters)[1])
-        both = np.append(spread.blocks, blocks + spread.blocks.max() + 1), np.append(spread.sizes, sizes)
-        return [*moves, *jacobian], Spread(*both)
+        blocks, sizes = perturbation_of(_halves(parameters)[1])
+        both = (
+            np.append(perturbation.blocks, blocks + perturbation.blocks.max() + 1),
+            np.append(perturbation.sizes, sizes),
+        )
+        return [*moves, *jacobian], Perturbation(*both)
 
 
 def _tangent(x: Any, along_manifold: bool, uniform: Callable[[], float]) -> Any:

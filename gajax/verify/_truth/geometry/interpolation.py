@@ -17,8 +17,7 @@ from ..._inputs.exact_rotor import largest_angle
 from ..._inputs.planes import BOOST, planes
 from ..._inputs.regions import REGIONS, ROTOR
 from ..._inputs.samples import Sample, rotor_of
-from ..cases import Truth
-from ..record import Operation, public
+from ..cases import Operation, Truth, public
 from ..rotors import power
 from .record import Function, Model, Parametrized
 from .sources import SIGN, Source, bivector, elements, logarithm, number, numbers, rotor

@@ -15,10 +15,18 @@ from gajax_reference.geometry import manifold
 from ..._inputs import regions
 from ..._inputs.exact_rotor import ExactRotor
 from ..._inputs.samples import Sample
-from ..._score import Spread, leaves_no_digit, limits
+from ..._score import Perturbation, leaves_no_digit, limits
 from .. import algebraic, rotors
-from ..cases import DerivativeTruth, Scorer, Standing, combine, jacobian_norms
-from ..record import VALUE_BOUND, Operation, public
+from ..cases import (
+    VALUE_BOUND,
+    DerivativeTruth,
+    Determinacy,
+    Operation,
+    Scorer,
+    combine,
+    jacobian_norms,
+    public,
+)
 from .record import Model, Parametrized
 from .sources import SIGN, elements, logarithm, rotor
 from .truth import Pairs
@@ -56,26 +64,26 @@ def _jacobian(
     function: Callable[[ref.Multivector], manifold.Columns],
     at: ref.Multivector,
     moves: Sequence[ref.Multivector],
-    spread: Spread,
+    perturbation: Perturbation,
     sample: Sample,
 ) -> Scorer:
     """Scored as every derivative is, by blocks of columns and of rows. Rounding moves `at` by `moves`."""
-    exact, blocks = function(at), Spread.of(at).blocks
+    exact, blocks = function(at), Perturbation.of(at).blocks
     with mp.workprec(_SLOPE_BITS):
         slopes = list(zip(*ref.jacobian(function, at), strict=True))
     changes = ([combine(slope, move.grade(2)) for slope in slopes] for move in moves)
     sizes, *moved = (jacobian_norms(columns, blocks) for columns in (exact, *changes))
-    allowed = sample.eps + np.logaddexp2(sizes, spread.total(np.array(moved)))
+    allowed = sample.eps + np.logaddexp2(sizes, perturbation.total(np.array(moved)))
     if np.logaddexp2(sizes, allowed).max() >= limits(sample.dtype).largest:
-        return DerivativeTruth(Standing.OVERFLOW)
+        return DerivativeTruth(Determinacy.OVERFLOW)
     if leaves_no_digit(sizes, allowed):
-        return DerivativeTruth(Standing.NOT_DIFFERENTIABLE)
-    return DerivativeTruth(Standing.DETERMINED, exact, allowed, blocks)
+        return DerivativeTruth(Determinacy.NOT_DIFFERENTIABLE)
+    return DerivativeTruth(Determinacy.DETERMINED, exact, allowed, blocks)
 
 
 def _exp_jacobian(sample: Sample) -> Scorer:
     (at,) = sample.arguments
-    return _jacobian(manifold.exp_jacobian, at, at.algebra.basis(2), Spread.of(at), sample)
+    return _jacobian(manifold.exp_jacobian, at, at.algebra.basis(2), Perturbation.of(at), sample)
 
 
 def _other_way(step: ref.Multivector) -> ref.Multivector:
@@ -94,13 +102,13 @@ def _as_given(sample: Sample) -> ExactRotor:
 
 
 def _log_jacobian(sample: Sample) -> Scorer:
-    if rotors.log(sample, shortest=True).standing is Standing.NO_ANSWER:
-        return DerivativeTruth(Standing.NO_ANSWER)
+    if rotors.log(sample, shortest=True).determinacy is Determinacy.NO_ANSWER:
+        return DerivativeTruth(Determinacy.NO_ANSWER)
     exact = _as_given(sample)
     if exact.moves is None or exact.can_cross_cut(sample.eps + math.log2(VALUE_BOUND)):
         # On the cut the derivative is infinite, and an error within the bound can reach it.
-        return DerivativeTruth(Standing.OVERFLOW)
-    return _jacobian(manifold.log_jacobian, exact.bivector, exact.moves, exact.spread, sample)
+        return DerivativeTruth(Determinacy.OVERFLOW)
+    return _jacobian(manifold.log_jacobian, exact.bivector, exact.moves, exact.perturbation, sample)
 
 
 def _on_both_sides(name: str, *arguments: Any) -> list[Any]:

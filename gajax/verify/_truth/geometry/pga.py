@@ -10,7 +10,7 @@ import gajax_reference as ref
 from gajax_reference import geometry
 from gajax_reference.geometry import vga3d
 
-from ..record import Operation, public
+from ..cases import Operation, public
 from .record import Function, Model, Parametrized, on_manifold
 from .sources import (
     ANGLE,

@@ -14,8 +14,8 @@ from ..._inputs.choices import Choices
 from ..._inputs.draws import TRUSTED_BITS
 from ..._inputs.regions import Family, Region
 from ..._inputs.samples import Layout
-from ..._score import Spread, limits, round_numbers
-from ..record import Operation, public
+from ..._score import Perturbation, limits, round_numbers
+from ..cases import Operation, public
 from .sources import Source
 from .truth import (
     Equations,
@@ -27,8 +27,8 @@ from .truth import (
     along_parameters,
     as_tuple,
     joined,
+    perturbation_of,
     quotients,
-    spread_of,
     truth_of,
 )
 
@@ -75,17 +75,22 @@ class Function:
         return 0
 
     def _allowed(
-        self, sample: Sample, outputs: list[Flat], columns: Any, spread: Spread
+        self, sample: Sample, outputs: list[Flat], columns: Any, perturbation: Perturbation
     ) -> np.ndarray | None:
         """None if rounding can carry the input across a cut."""
-        allowed = allowances(outputs, columns, spread, limits(sample.dtype).eps)
+        allowed = allowances(outputs, columns, perturbation, limits(sample.dtype).eps)
         noise = -TRUSTED_BITS // 2 if sample.has_pi else -np.inf
         return None if outputs[-1].norms().max() <= max(allowed[-1].max(), noise) else allowed[:-1]
 
     def _truth(
-        self, sample: Sample, inputs: list[Flat], outputs: list[Flat], columns: Any, spread: Spread
+        self,
+        sample: Sample,
+        inputs: list[Flat],
+        outputs: list[Flat],
+        columns: Any,
+        perturbation: Perturbation,
     ) -> GeometryTruth:
-        allowed = self._allowed(sample, outputs, columns, spread)
+        allowed = self._allowed(sample, outputs, columns, perturbation)
         return truth_of(sample.dtype, inputs, outputs[:-1], allowed, self.equations, self.sign)
 
     def _without_reference(self, sample: Sample, inputs: list[Flat], outputs: list[Flat]) -> GeometryTruth:
@@ -99,7 +104,7 @@ class Function:
         pairs = zip(sample.layouts, sample.floats, strict=True)
         inputs = [Flat(layout, []).with_numbers(row.tolist()) for layout, row in pairs]
         outputs: list[Flat] = []
-        spread = spread_of(inputs)
+        perturbation = perturbation_of(inputs)
 
         def evaluate(*values: Any) -> list[Flat]:
             found = self._outputs(values, self.function(*values))
@@ -109,10 +114,10 @@ class Function:
 
         try:
             outputs = evaluate(*(flat.value for flat in inputs))
-            columns = quotients(lambda *x: joined(evaluate(*x)), inputs, joined(outputs), spread.sizes)
+            columns = quotients(lambda *x: joined(evaluate(*x)), inputs, joined(outputs), perturbation.sizes)
         except ref.NoRealValue:
             return self._without_reference(sample, inputs, outputs)
-        return self._truth(sample, inputs, outputs, columns, spread)
+        return self._truth(sample, inputs, outputs, columns, perturbation)
 
 
 @dataclass(frozen=True)
@@ -128,7 +133,7 @@ class Parametrized(Function):
 
     def _sensitivity(
         self, parameters: list[Flat], inputs: list[Flat], columns: list[list[Any]], least: float
-    ) -> tuple[list[Any], Spread]:
+    ) -> tuple[list[Any], Perturbation]:
         return along_parameters(inputs, columns, least)
 
     def __call__(self, sample: Sample) -> GeometryTruth:
@@ -143,7 +148,7 @@ class Parametrized(Function):
             )
             return [*map(Flat.of, as_tuple(given)), *self._outputs(as_tuple(given), answer)]
 
-        sizes = spread_of(free).sizes
+        sizes = perturbation_of(free).sizes
         least = min(0, sizes[sizes > -np.inf].min(initial=0))
         eps, smallest, _ = limits(sample.dtype)
         try:

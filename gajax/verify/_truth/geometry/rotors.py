@@ -11,8 +11,8 @@ from gajax_reference import geometry
 
 from ..._inputs.exact_rotor import largest_angle
 from ..._inputs.planes import ROTATION, planes
+from ..cases import public
 from ..common import guarded_exp
-from ..record import public
 from .record import Function, Model, Parametrized, on_manifold
 from .sources import ANGLE, FRAME, SIZES, blade, elements, logarithm, pairs, rotor
 from .truth import Pairs, is_unit

@@ -18,8 +18,8 @@ import gajax_reference as ref
 from gajax_reference.geometry import cga3d
 
 from ..._inputs.samples import Layout
-from ..._score import NON_NULL, Spread, block_ids, group_norms, leaves_no_digit, limits, pooled
-from ..cases import Standing, Verdict, scored
+from ..._score import NON_NULL, Perturbation, block_ids, group_norms, leaves_no_digit, limits, pooled
+from ..cases import Determinacy, Verdict, scored
 
 # Its blades stand where those of cga3d do, and have the same null vectors.
 _LIKE_NULL_BASIS = ref.Algebra.from_metric((0, 1, 1, 1, 0))
@@ -85,10 +85,10 @@ def log2_sizes(numbers: Sequence[Any]) -> np.ndarray:
     )
 
 
-def spread_of(flats: Sequence[Flat]) -> Spread:
+def perturbation_of(flats: Sequence[Flat]) -> Perturbation:
     """Of all their numbers in a row. No block reaches across two values."""
     blocks = np.concatenate([flat.blocks + BLOCKS * i for i, flat in enumerate(flats)])
-    return Spread(blocks, np.concatenate([flat.norms() for flat in flats])[blocks])
+    return Perturbation(blocks, np.concatenate([flat.norms() for flat in flats])[blocks])
 
 
 def joined(flats: Sequence[Flat]) -> list[Any]:
@@ -131,13 +131,13 @@ def quotients(
 
 
 def allowances(
-    outputs: Sequence[Flat], columns: Sequence[Sequence[Any]], spread: Spread, eps: float
+    outputs: Sequence[Flat], columns: Sequence[Sequence[Any]], perturbation: Perturbation, eps: float
 ) -> np.ndarray:
     """[output, block]: eps · (‖exact_o‖ + Σ_g ‖J_og‖·‖x_g‖)."""
     ends = np.cumsum([len(output.numbers) for output in outputs])
     tables = np.split(np.array([log2_sizes(column) for column in columns]), ends[:-1], axis=1)
     terms = [
-        np.logaddexp2(pooled(output.norms()), spread.total(pooled(output.norms(table))))
+        np.logaddexp2(pooled(output.norms()), perturbation.total(pooled(output.norms(table))))
         for output, table in zip(outputs, tables, strict=True)
     ]
     return eps + np.array(terms)
@@ -145,13 +145,13 @@ def allowances(
 
 def along_parameters(
     inputs: Sequence[Flat], columns: list[list[Any]], least: float
-) -> tuple[list[Any], Spread]:
+) -> tuple[list[Any], Perturbation]:
     """How the outputs follow a rounding of the inputs, of which only what the parameters can reach counts.
 
     `columns` are the derivatives of the inputs, and then the outputs, by each parameter: E above H. The
     result is H times the pseudo-inverse of W·E. No block that is rounded counts as smaller than 2^least.
     """
-    blocks, sizes = spread_of(inputs)
+    blocks, sizes = perturbation_of(inputs)
     rounded = sizes > -np.inf
     sizes = np.maximum(sizes, least)
     sizes = np.where(rounded, sizes, sizes[rounded].min() - _RIGID_BITS)
@@ -162,7 +162,7 @@ def along_parameters(
     for extra in (0, int(np.ptp(sizes))):
         with mp.workprec(_SOLVE_BITS + extra), suppress(ref.NoRealValue):
             moves = ref.times_pseudo_inverse(rows, weighted)
-            return list(zip(*moves, strict=True)), Spread(blocks, np.where(rounded, 0.0, -np.inf))
+            return list(zip(*moves, strict=True)), Perturbation(blocks, np.where(rounded, 0.0, -np.inf))
     raise ref.NoRealValue("the inputs do not determine the parameters")
 
 
@@ -178,7 +178,7 @@ Sign = Literal["fixed", "either", "positive"]
 
 @dataclass(frozen=True)
 class GeometryTruth:
-    standing: Standing
+    determinacy: Determinacy
     inputs: Sequence[Flat]
     # Dense. Where only the equations count, these may give no more than the layout.
     outputs: Sequence[Flat]
@@ -193,7 +193,7 @@ class GeometryTruth:
 
     def verdict(self, algebra: ref.Algebra, dtype: str, got: np.ndarray) -> Verdict:
         if not np.isfinite(got).all():
-            return Verdict({"finite": 0.0 if self.standing is Standing.OVERFLOW else np.inf})
+            return Verdict({"finite": 0.0 if self.determinacy is Determinacy.OVERFLOW else np.inf})
         if self.allowed is None and self.equations is None:
             return Verdict({})
         pairs = zip(self.outputs, got.tolist(), strict=True)
@@ -205,7 +205,7 @@ class GeometryTruth:
             checks = dict(zip(names, zip(errors, self.allowed, strict=True), strict=True))
         if self.sign == "positive" and answers[0].numbers[0] < 0:
             failures["sign"] = np.inf
-        if self.equations and self.standing is not Standing.OVERFLOW:
+        if self.equations and self.determinacy is not Determinacy.OVERFLOW:
             try:
                 checks |= _residuals(self.equations, [*self.inputs, *map(_sparse, answers)], dtype)
             except (ref.NoRealValue, ZeroDivisionError):
@@ -245,10 +245,10 @@ def truth_of(
         allowed = None
     if allowed is None and equations is None:
         raise ValueError("an input without a unique answer needs equations to score it")
-    standing = Standing.RESIDUAL_ONLY if allowed is None else Standing.DETERMINED
+    determinacy = Determinacy.RESIDUAL_ONLY if allowed is None else Determinacy.DETERMINED
     if (sizes if allowed is None else np.logaddexp2(sizes, allowed)).max() >= limits(dtype).largest:
-        standing = Standing.OVERFLOW
-    return GeometryTruth(standing, inputs, outputs, allowed, equations, sign)
+        determinacy = Determinacy.OVERFLOW
+    return GeometryTruth(determinacy, inputs, outputs, allowed, equations, sign)
 
 
 def _sparse(flat: Flat) -> Flat:
@@ -276,9 +276,9 @@ def _residuals(equations: Equations, flats: Sequence[Flat], dtype: str) -> dict[
         return [a - b for a, b in zip(*map(joined, sides(*values)), strict=True)]
 
     eps, smallest, _ = limits(dtype)
-    values, spread = [flat.value for flat in flats], spread_of(flats)
-    columns = quotients(differences, flats, differences(*values), spread.sizes)
-    spread = spread._replace(sizes=np.maximum(spread.sizes, smallest - eps))
+    values, perturbation = [flat.value for flat in flats], perturbation_of(flats)
+    columns = quotients(differences, flats, differences(*values), perturbation.sizes)
+    perturbation = perturbation._replace(sizes=np.maximum(perturbation.sizes, smallest - eps))
     left, right = sides(*values)
-    checks = zip(equations(*values), left, right, allowances(right, columns, spread, eps), strict=True)
+    checks = zip(equations(*values), left, right, allowances(right, columns, perturbation, eps), strict=True)
     return {name: (_errors(got, exact, dtype), allowed) for name, got, exact, allowed in checks}

@@ -15,8 +15,7 @@ from gajax_reference.geometry import manifold
 from gajax_reference.geometry import vga3d as exact
 
 from ..._inputs.choices import Choices
-from ..cases import combine
-from ..record import Operation
+from ..cases import Operation, combine
 from .record import Function, Model, Parametrized, on_manifold
 from .sources import (
     ANGLE,
