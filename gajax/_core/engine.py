@@ -318,7 +318,7 @@ def _compiled(
         else:
             values = jax.tree.map(lambda part: lax.broadcast_to_rank(part, len(shape)), values)
         with computing_in(dtype):
-            compute = partial(computed, shape=shape, dtype=dtype)
+            compute: Callable[..., Any] = partial(computed, shape=shape, dtype=dtype)
             if not caller.multiplies:
                 compute = _for_any_device(compute, dtype)
             if caller.fallible and not reports:

@@ -63,7 +63,7 @@ def of_some(
     return restricted
 
 
-def body_of(closed: Any) -> Jaxpr:
+def body_of(closed: Any) -> Any:
     """A jaxpr with its constants was a wrapper around a `Jaxpr` in JAX 0.10, and is a `Jaxpr` in 0.12."""
     return closed if isinstance(closed, Jaxpr) else closed.jaxpr
 

@@ -49,6 +49,7 @@ class Stage(NamedTuple):
         bind = bind or Primitive.bind
         known: dict[Value, Any] = dict(zip(self.inputs, arguments, strict=True))
         for step in self.steps:
+            assert step.primitive is not None
             known[step] = bind(
                 step.primitive, *(known.get(x, x.constant) for x in step.operands), **step.params
             )
