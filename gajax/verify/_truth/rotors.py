@@ -1,5 +1,6 @@
 """log, sqrt and power, whose truth is the exact B behind the rounded rotor."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import product
@@ -13,7 +14,17 @@ import gajax_reference as ref
 from .._inputs.draws import TRUSTED_BITS
 from .._inputs.exact_rotor import ExactRotor
 from .._inputs.samples import Sample
-from .._score import Perturbation, Sensitivity, allowance, block_ids, length, norms
+from .._score import (
+    INFINITY,
+    ORIGIN,
+    Perturbation,
+    Sensitivity,
+    allowance,
+    block_ids,
+    length,
+    norms,
+    worst_ratio,
+)
 from .cases import Check, Determinacy, Residuals, Truth, combine, judge
 from .common import failed, guarded_exp, log_residuals, product_check, sqrt_residuals, square_allowance
 
@@ -35,7 +46,10 @@ def _judge(
 ) -> Truth:
     crosses_cut = exact_rotor(sample).can_cross_cut(sample.eps) or _tied(sample, shortest)
     allowed = allowance(exact, sample.eps, *terms)
-    return judge(sample.dtype, [exact], [allowed], residuals, crosses_cut=crosses_cut)
+    truth = judge(sample.dtype, [exact], [allowed], residuals, crosses_cut=crosses_cut)
+    if exact.algebra.null_basis and truth.determinacy is Determinacy.RESIDUAL_ONLY:
+        return replace(truth, residuals=_on_the_cut(exact_rotor(sample), residuals))
+    return truth
 
 
 def _nearest(value: ref.Multivector, target: ref.Multivector, either_sign: bool) -> ref.Multivector:
@@ -58,8 +72,81 @@ def log(sample: Sample, shortest: bool = False) -> Truth:
     residuals = partial(
         _log_residuals, rotor.bivector, rotor.unit, allowed, _tied(sample, shortest), rotor.scale is not None
     )
+    if _is_too_long(rotor.bivector, sample.eps):
+        residuals = partial(_long_log_residuals, residuals, rotor.bivector, rotor.unit, sample.eps)
     columns = [move.grade(2) for move in rotor.moves or ()]
-    return _unless_null(sample, _judge(sample, shortest, rotor.bivector, residuals, *_along(rotor, columns)))
+    truth = _judge(sample, shortest, rotor.bivector, residuals, *_along(rotor, columns))
+    return _unless_null(sample, _or_as_unit(sample, shortest, truth, _unit_log_residuals))
+
+
+def _is_too_long(bivector: ref.Multivector, eps: float) -> bool:
+    """Whether rounding moves its square by more than 1, so that no allowance of first order holds for exp."""
+    return 2 * length(bivector) + eps > 0
+
+
+def _long_log_residuals(
+    usual: Residuals, bivector: ref.Multivector, unit: ref.Multivector, eps: float, got: ref.Multivector
+) -> dict[str, Check]:
+    """These equations are weaker, and 0 satisfies them. So they serve only a result of B's own length."""
+    if abs(length(got) - length(bivector)) > 1:
+        return usual(got)
+    square = bivector * bivector
+    allowed = square_allowance(bivector, square, eps)
+    return _commutes(unit, eps, got) | {"log²": Check(got * got - square, allowed)}
+
+
+def _unit_log_residuals(x: ref.Multivector, eps: float, got: ref.Multivector) -> dict[str, Check]:
+    """A long null rotation x has a logarithm of its own length."""
+    if _is_too_long(got, eps) and abs(length(got) - length(x)) <= 1:
+        return _commutes(x, eps, got)
+    return log_residuals(ref.exp, (2,), x, eps, got)
+
+
+def _or_as_unit(sample: Sample, shortest: bool, truth: Truth, as_unit: Callable[..., Any]) -> Truth:
+    """Rounding can leave no digit of the scale of a large boost, which is then also a rounded unit rotor.
+
+    The two readings have different answers for the same numbers, so either may satisfy its residuals.
+    """
+    rotor, given, own = exact_rotor(sample), sample.arguments[0], truth.residuals
+    reach = 10 * mp.power(2, sample.eps) * _length(given) ** 2
+    if rotor.scale is None or own is None or max(rotor.scale**2, abs(rotor.scale**2 - 1)) > reach:
+        return truth
+    given = -given if shortest and given["e"] < 0 else given
+    residuals = partial(_better_of, own, partial(as_unit, given, sample.eps))
+    a, _, q = ref.study.parts(given.grade(0, 4))
+    # As a unit rotor it may be minus a boost, which needs three axes of one sign for a logarithm.
+    if q >= 0 and a - mp.sqrt(q) < -1 and max(map(given.algebra.metric.count, (1, -1))) < 3:
+        return Truth(Determinacy.NO_ANSWER, residuals=residuals)
+    determinacy = (
+        Determinacy.RESIDUAL_ONLY if truth.determinacy is Determinacy.DETERMINED else truth.determinacy
+    )
+    return replace(truth, determinacy=determinacy, residuals=residuals)
+
+
+def _better_of(first: Residuals, second: Residuals, got: ref.Multivector) -> dict[str, Check]:
+    def score(checks: dict[str, Check]) -> float:
+        return max(worst_ratio(norms(error), allowed) for error, allowed in checks.values())
+
+    return min(first(got), second(got), key=score)
+
+
+def _on_the_cut(rotor: ExactRotor, residuals: Residuals) -> Residuals:
+    """In the null basis, the answers for one rotor on the cut lie in different blocks.
+
+    -1 is exp(π e12) and also exp(π e1∧(eo + ei/2)), and nothing tells which was drawn. So each block gets the
+    largest allowance of those that a dilation leaves alone, times its share of the rotor or of the logarithm.
+    """
+    sizes = np.maximum(norms(rotor.unit) - length(rotor.unit), norms(rotor.bivector) - length(rotor.bivector))
+    shares = np.zeros_like(sizes)
+    shares[[ORIGIN, INFINITY]] = sizes[[ORIGIN, INFINITY]]
+    return partial(_mixed, residuals, shares)
+
+
+def _mixed(residuals: Residuals, shares: np.ndarray, got: ref.Multivector) -> dict[str, Check]:
+    return {
+        name: Check(error, np.fmax(allowed, np.delete(allowed, [ORIGIN, INFINITY]).max() + shares))
+        for name, (error, allowed) in residuals(got).items()
+    }
 
 
 def _unless_null(sample: Sample, truth: Truth) -> Truth:
@@ -127,7 +214,8 @@ def sqrt(sample: Sample, shortest: bool = False) -> Truth:
     root, columns = _raised(rotor, 0.5)
     allowed = square_allowance(root, rotor.value, sample.eps)
     residuals = partial(_sqrt_residuals, rotor.value, allowed, _tied(sample, shortest))
-    return _judge(sample, shortest, root, residuals, *_along(rotor, columns))
+    truth = _judge(sample, shortest, root, residuals, *_along(rotor, columns))
+    return _or_as_unit(sample, shortest, truth, sqrt_residuals)
 
 
 def _sqrt_residuals(
@@ -151,6 +239,7 @@ def power(sample: Sample, shortest: bool = False) -> Truth:
     growth = np.logaddexp2(0, length(logarithm * t["e"]))
     residuals = partial(_power_residuals, rotor.unit, rotor.scale, t["e"], sample.eps + growth)
     truth = _judge(sample, shortest, exact, residuals, *terms)
+    truth = _or_as_unit(sample, shortest, truth, _commutes)
     # No equation defines a power, so these weaker ones stand in only where the forward score cannot.
     if truth.determinacy is Determinacy.DETERMINED:
         return replace(truth, residuals=None)
