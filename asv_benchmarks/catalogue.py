@@ -30,46 +30,47 @@ _ANY_ALGEBRA = {
 }
 _MODELS = {
     vga3d: {
-        "024": "to_axis_angle to_matrix to_quaternion to_rotvec",
-        "(3,)": "from_rotvec",
+        "024": "to_axis_angle to_matrix to_quaternion to_rotvec to_euler to_mrp adjoint log_jacobian",
+        "(3,)": "from_rotvec from_euler from_mrp exp_jacobian",
         "(4,)": "from_quaternion",
         "(3,3)": "from_matrix",
         "(3,) ()": "from_axis_angle",
         "(5,3) (5,3)": "fit_rotor",
     },
     pga2d: {
-        "024": "rotation translation to_matrix to_twist",
+        "024": "rotation translation to_matrix to_twist adjoint log_jacobian",
         "1": "line_coords",
         "2": "point_coords direction_coords twist_from_bivector",
         "1 1": "angle distance meet",
         "2 2": "join",
         "(2,)": "point direction translator",
-        "(3,)": "bivector_from_twist from_twist",
+        "(3,)": "bivector_from_twist from_twist exp_jacobian",
         "(3,3)": "from_matrix",
         "(2,) ()": "line",
         "() (2,)": "motor",
     },
     pga3d: {
-        "024": "rotation translation to_matrix to_quaternion to_dual_quaternion to_screw to_twist",
+        "024": "rotation translation to_matrix to_quaternion to_dual_quaternion to_screw to_twist "
+        "adjoint log_jacobian",
         "1": "plane_coords",
         "2": "line_coords twist_from_bivector",
         "3": "point_coords direction_coords",
         "2 2": "angle distance join meet",
         "(3,)": "point direction translator",
-        "(6,)": "bivector_from_twist from_twist",
+        "(6,)": "bivector_from_twist from_twist exp_jacobian",
         "(8,)": "from_dual_quaternion",
         "(4,4)": "from_matrix",
         "(3,) ()": "plane",
         "(3,) (3,)": "line",
         "(4,) (3,)": "from_quaternion",
         "(3,) (3,) () ()": "from_screw",
-        "(5,3) (5,3)": "fit_motor",
+        "(5,3) (5,3)": "fit_motor fit_similarity",
         "R (3,)": "motor",
     },
     cga3d: {
         "1": "point_coords plane_coords to_orthonormal",
         "2": "point_pair_coords",
-        "3": "center radius normal line_coords",
+        "3": "center radius radius_squared normal line_coords",
         "1 3": "meet",
         "()": "dilator",
         "(3,)": "point translator",
@@ -130,8 +131,11 @@ def _composed(algebra: ga.Algebra) -> dict[str, tuple[Callable[..., Any], str]]:
 
 class Entry:
     def __init__(self, function: Callable[..., Any], words: str, algebra: ga.Algebra) -> None:
-        takes_order = "quaternion" in getattr(function, "__name__", "")
-        self.function = partial(function, scalar_first=True) if takes_order else function
+        name = getattr(function, "__name__", "")
+        self.function = {
+            "from_euler": partial(function, "xyz"),
+            "to_euler": partial(function, seq="xyz"),
+        }.get(name, partial(function, scalar_first=True) if "quaternion" in name else function)
         self._words, self._algebra = words.split(), algebra
 
     def arguments(self, batch: tuple[int, ...], dtype: str) -> list[Any]:
