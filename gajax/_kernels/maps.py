@@ -171,7 +171,8 @@ def _with_inverse(blade: Sparse) -> tuple[Sparse, Sparse, Array]:
     alone = sum((part != 0).astype(jnp.int32) for part in blade.parts.values()) == 1
     size = jnp.where(alone, lax.stop_gradient(jnp.asarray(blade.largest())), 1)
     blade = with_derivatives_of(select(alone, blade.map(jnp.sign), blade), blade / size)
-    return blade, *in_any_basis(general_inverse)(blade)
+    reciprocal, status = in_any_basis(general_inverse)(blade)
+    return blade, reciprocal, status
 
 
 def project(x: Sparse, blade: Sparse) -> Checked:

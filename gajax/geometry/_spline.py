@@ -15,6 +15,7 @@ from .._core.inputs import Real
 from .._core.multivector import Multivector
 from .._core.ops import concatenate, exp, log, normalize, stack
 from .._kernels.geometry.interpolation import spline_exponent, spline_terms
+from .._xla.device_math import accurately
 from ._times import Times, gathered, rows
 
 
@@ -142,6 +143,7 @@ def _per_key(values: Array, like: Multivector) -> Array:
 
 
 @jax.jit
+@accurately
 def _fit(times: Times, keys: Multivector) -> tuple[Multivector, tuple[Multivector, ...]]:
     """The keys, each with the sign that is nearer to the one before; and the terms of each segment."""
     algebra, gaps = keys.algebra, times.gaps.astype(keys.dtype)
@@ -159,6 +161,7 @@ def _derivative(function: Callable[[Array], Multivector], at: Array) -> tuple[Mu
 
 
 @partial(jax.jit, static_argnames="order")
+@accurately
 def _evaluate(spline: Spline, high: Array, low: Array, order: int) -> Multivector:
     segment, fraction = spline._times.locate(high, low)
     key, (step, start, end, correction), gap = jax.tree.map(

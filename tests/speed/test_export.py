@@ -60,7 +60,7 @@ def inexact_on_devices(function, arguments):
 def test_an_operation_lowers_in_float32_with_no_callback_and_no_rough_product(name):
     function, arguments = ENTRIES[name].function, ENTRIES[name].arguments((32,), "float32")
     assert_fit_for_accelerators(function, arguments)
-    assert inexact_on_devices(function, arguments) == ({"div"} if name == "Spline" else set())
+    assert not inexact_on_devices(function, arguments)
 
 
 @pytest.mark.parametrize("name", OPERATIONS)
