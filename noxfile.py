@@ -31,7 +31,14 @@ NO_TPU_HOST = {
 @nox.session
 def check(session: nox.Session) -> None:
     """Lint, types, import rules and tests. Arguments after -- go to pytest."""
-    _check(session, *session.posargs)
+    _check(session, "-m", "not long", *session.posargs)
+
+
+@nox.session(default=False)
+def long(session: nox.Session) -> None:
+    """Run the cases marked `long`, which `check` leaves out."""
+    session.install("--editable", ".[test]")
+    session.run("pytest", "--numprocesses=auto", "--dist=worksteal", "-m", "long", *session.posargs)
 
 
 @nox.session(default=False, reuse_venv=True)

@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import tempfile
@@ -8,6 +9,12 @@ import pytest
 _COMPILED = None if "JAX_COMPILATION_CACHE_DIR" in os.environ else tempfile.mkdtemp(prefix="gajax-tests-")
 if _COMPILED:
     os.environ.update(JAX_COMPILATION_CACHE_DIR=_COMPILED, JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS="0.1")
+
+# clifford would spend a minute compiling. Numba reads this when any peer first imports it.
+os.environ["NUMBA_DISABLE_JIT"] = "1"
+
+# Tracing makes millions of objects that live on, and looking through them would take 7% of the time.
+gc.set_threshold(100_000)
 
 import jax  # noqa: E402
 

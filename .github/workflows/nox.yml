@@ -38,7 +38,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        session: [verify, search, sweep, faults, papers, "compile-devices(tpu)", "compile-devices(gpu)"]
+        session: [long, verify, search, sweep, faults, papers, "compile-devices(tpu)", "compile-devices(gpu)"]
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5

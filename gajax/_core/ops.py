@@ -695,5 +695,7 @@ def allclose(
     a, b = jnp.broadcast_arrays(*aligned([x, y if isinstance(y, Multivector) else x.algebra.scalar(y)])[1])
     if atol is None:
         atol = 1e-8 if all(working_dtype([c])[0] == jnp.float64 for c in (a, b)) else 1e-5
-    close, opposite = (jnp.isclose(a, c, rtol, atol).all(axis=-1) for c in (b, -b))
+    # Python numbers would enter as float64, which a TPU does not have.
+    tolerances = [jnp.asarray(t, jnp.result_type(a, b, jnp.float32)) for t in (rtol, atol)]
+    close, opposite = (jnp.isclose(a, c, *tolerances).all(axis=-1) for c in (b, -b))
     return jnp.all(close | opposite if up_to_sign else close)

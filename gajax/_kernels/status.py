@@ -11,7 +11,22 @@ from jax import Array, lax
 
 
 class Domain(IntEnum):
-    """The codes that `gajax.domain` returns. From NO_REAL_VALUE on, the operation gives NaN."""
+    """The codes that `gajax.domain` returns. From NO_REAL_VALUE on, the operation gives NaN.
+
+    Attributes:
+        FINE: The result is finite, and the only answer.
+        NOT_UNIQUE: The result is one of several answers, or rounding the input could change which it is.
+        NO_REAL_VALUE: No answer has real coefficients, as for the logarithm of minus a boost.
+        SINGULAR: The input has no inverse, as a null vector has none.
+        NOT_FINITE: The input holds a NaN or an infinity, or the result overflows.
+        NOT_A_ROTOR: The input is far from every multiple of a rotor.
+
+    Example:
+        >>> import gajax as ga
+        >>> minus_one = ga.Algebra(3).even([-1.0, 0, 0, 0])
+        >>> ga.Domain(int(ga.domain(ga.log, minus_one))).name
+        'NOT_UNIQUE'
+    """
 
     FINE = 0
     NOT_UNIQUE = 1

@@ -64,8 +64,7 @@ def test_operators_agree_with_kingdon(signature):
 
 
 @pytest.mark.parametrize("metric", [(1, 1, 1, 1, -1), (-1, 0, 1, 1)], ids=str)
-def test_products_and_duals_agree_with_clifford(metric, monkeypatch):
-    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
+def test_products_and_duals_agree_with_clifford(metric):
     import clifford
 
     algebra, peer = ga.Algebra.from_metric(metric), clifford.Layout(list(metric))

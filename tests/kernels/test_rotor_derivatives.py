@@ -88,7 +88,11 @@ def test_the_derivatives_of_exp_are_those_of_its_series(signature):
     np.testing.assert_allclose(second, 2 * total[2].coeffs, atol=1e-11)
 
 
-@pytest.mark.parametrize("signature", POINTS, ids=str)
+def long(signature):
+    return pytest.param(signature, marks=pytest.mark.long)
+
+
+@pytest.mark.parametrize("signature", [long(s) if s == (4, 1) else s for s in POINTS], ids=str)
 def test_log_undoes_exp_to_second_order(signature):
     algebra = ga.Algebra(*signature)
     direction, first, second = two_derivatives(
@@ -98,7 +102,7 @@ def test_log_undoes_exp_to_second_order(signature):
     np.testing.assert_allclose(second, 0, atol=1e-9)
 
 
-@pytest.mark.parametrize("signature", [(3,), (3, 0, 1), (3, 1), (4,)], ids=str)
+@pytest.mark.parametrize("signature", [(3,), (3, 0, 1), long((3, 1)), long((4,))], ids=str)
 @pytest.mark.parametrize("root", [ga.sqrt, lambda R: R**0.5], ids=["sqrt", "power"])
 def test_a_root_halves_the_exponent_to_second_order(signature, root):
     algebra = ga.Algebra(*signature)
@@ -129,10 +133,14 @@ def test_no_step_makes_a_nan_without_jit(signature):
     at = np.concatenate(
         [points(signature) if signature in POINTS else np.zeros((1, count)), np.eye(count) * 0.5]
     )
-    B = algebra.bivector(np.concatenate([at, at * 1e-25, at * 25]).astype("float32"))
+    # With one batch size, all signatures share their compiled steps.
+    B, moderate = (
+        algebra.bivector(np.resize(np.concatenate(rows), (64, count)).astype("float32"))
+        for rows in ([at, at * 1e-25, at * 25], [at])
+    )
     R = ga.exp(B)
     with jax.debug_nans(), jax.disable_jit():
-        results = [ga.exp(B), ga.log(R), ga.sqrt(R), ga.power(R, 0.3), *ga.split(B[: len(at)])]
+        results = [ga.exp(B), ga.log(R), ga.sqrt(R), ga.power(R, 0.3), *ga.split(moderate)]
     assert all(np.isfinite(x.coeffs).all() for x in results)
 
 

@@ -85,6 +85,15 @@ def test_lattice_rotors_have_a_logarithm_and_a_unit_root(signature, dtype):
     assert (abs(even.times(root, reverse) - np.eye(16)[0]) <= tolerance).all()
 
 
+def test_a_scale_just_below_one_does_not_turn_a_translation_into_a_far_rotation():
+    even, algebra = Even((4, 1)), ga.Algebra(4, 1)
+    B = np.array([0, 1, 0, 1, 0, math.pi - 5e-5, 0, 0, 0, 0])
+    scales = 1 - np.linspace(0, 2e-6, 800)[:, None]
+    with jax.disable_jit():
+        logarithm = ga.log(algebra.even((even.exp(B[None]) * scales).astype("float32"))).coeffs
+    np.testing.assert_allclose(logarithm, np.tile(B, (800, 1)), atol=1e-2)
+
+
 def boosts(dtype, scale, drift=0.0):
     rapidity = np.linspace(0.5, 30, 119)
     R = element(STA, dtype, e=scale * np.cosh(rapidity), e12=scale * np.sinh(rapidity) * (1 + drift))

@@ -16,9 +16,12 @@ from papers._audits import rewrite_table
 ROOT = Path(__file__).parents[2]
 FOLDERS = ["de_keninck_roelfs", "dorst", "rotor_notes", "smith", "ten_bosch"]
 SOURCES = {name: import_module(f"papers.{name}.reproduce").SOURCE for name in FOLDERS}
-# Slow to compile. `nox -s papers` runs them.
-SLOW = {"maps_in_four_dimensions", "maps_in_five_dimensions"}
-CHECKS = [check for source in SOURCES.values() for check in source.checks if check.__name__ not in SLOW]
+# The functions that these call have tests of their own, so the first check of each source stands for it.
+CHECKS = [
+    pytest.param(check, marks=[pytest.mark.long] if i else [])
+    for source in SOURCES.values()
+    for i, check in enumerate(source.checks)
+]
 
 
 def quoted(folder):
@@ -58,7 +61,9 @@ def test_a_readme_names_every_check(folder):
     assert not names - quoted(folder)
 
 
-@pytest.mark.parametrize("folder", FOLDERS)
+@pytest.mark.parametrize(
+    "folder", [*(pytest.param(folder, marks=pytest.mark.long) for folder in FOLDERS[:-1]), FOLDERS[-1]]
+)
 def test_a_figure_is_small_and_the_same_each_time(folder, tmp_path):
     paths = tmp_path / "first.svg", tmp_path / "second.svg"
     for path in paths:

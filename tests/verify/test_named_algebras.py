@@ -39,7 +39,12 @@ def test_every_operation(group):
     names = [name for name, operation in OPERATIONS.items() if operation.family.group == group]
     report = verify.run(HOMES[group], names, dtypes="float32", samples=3, search=500)
     assert report.passed, report.table()
-    assert {cell.operation for cell in report.cells} == set(names)
+    # A degenerate algebra has no polarity, which has a test below.
+    assert {cell.operation for cell in report.cells} == set(names) - {"polarity"}
+
+
+def test_the_polarity():
+    assert verify.run("3", "polarity", dtypes="float32", samples=3, search=500).passed
 
 
 @pytest.mark.parametrize("algebra", DERIVATIVES)

@@ -16,6 +16,7 @@ from gajax.geometry import cga3d
 from gajax.verify._audit import api
 from gajax.verify._inputs.choices import GroupChoices, SeededChoices
 from gajax.verify._operations import OPERATIONS
+from gajax.verify._scoring import hunt
 from gajax.verify._scoring.build import case_of, distance_of
 from gajax.verify._scoring.groups import Group, Inputs
 from gajax.verify._selection import as_algebra
@@ -83,7 +84,10 @@ def test_a_find_is_a_cell_that_replays(gajax, mine):
     assert (status, "above the bound" in text) == (1, True)
 
 
-def test_memory_stays_flat_as_the_search_grows():
+def test_memory_stays_flat_as_the_search_grows(monkeypatch):
+    # So that a chunk has its full size in the smaller search too.
+    monkeypatch.setattr(hunt, "_ENOUGH_GROUPS", 150)
+
     def peak(count):
         tracemalloc.start()
         verify.audit(

@@ -46,7 +46,7 @@ _NOT_A_ROTOR = 0.125
 
 class Scale(NamedTuple):
     value: Array
-    # How far the square of the value may be off, in eps. It is 0 for a rotor that is read as a unit one.
+    # How far the square of the value may be off, in eps. It is 0 for what may be a rounded unit rotor.
     noise: Array
     status: Array
 
@@ -91,7 +91,8 @@ def scale_of(x: Sparse, unit: Array) -> Scale:
             flag(~maybe_unit & null, Domain.SINGULAR),
         ),
     )
-    return Scale(with_derivative_of(value, smooth), jnp.where(is_unit, 0, noise / eps), status)
+    rounded_unit = (distance <= _ROUNDING * noise) | drifted
+    return Scale(with_derivative_of(value, smooth), jnp.where(rounded_unit, 0, noise / eps), status)
 
 
 def _smaller_half(x: Sparse, whole: Array) -> tuple[Sparse, Array, Array]:

@@ -114,10 +114,15 @@ def reflected(algebra: ref.Algebra, draw: Draw) -> ref.Multivector:
     return product / ref.norm(product)
 
 
+def trusted(x: ref.Multivector) -> ref.Multivector:
+    """Without the error of π at the working precision."""
+    return x.rounded(TRUSTED_BITS + mp.prec - PRECISION)
+
+
 def exponential(bivector: ref.Multivector, draw: Draw) -> ref.Multivector:
     """exp(B), with exact zeros at the multiples of π."""
     rotor = ref.exp(bivector).grade(0, 2, 4)
-    return rotor.rounded(TRUSTED_BITS) if any(term.pi for term in draw.bivector) else rotor
+    return trusted(rotor) if any(term.pi for term in draw.bivector) else rotor
 
 
 def element_of(algebra: ref.Algebra, draw: Draw) -> ref.Multivector:

@@ -12,7 +12,7 @@ import gajax_reference as ref
 from gajax_reference import Algebra
 
 from .._score import block_ids, fits, limits, norms, rounded, size
-from .draws import TRUSTED_BITS, Draw, bivector_of, element_of, exponential, reflected, total
+from .draws import TRUSTED_BITS, Draw, bivector_of, element_of, exponential, reflected, total, trusted
 from .exact_rotor import ExactRotor, largest_angle
 
 
@@ -94,7 +94,8 @@ def rotor_of(
 ) -> tuple[ref.Multivector, ExactRotor]:
     """What the implementation is given, before it is rounded; and the rotor whose logarithm is expected."""
     if not shortest:
-        principal = _principal_rotor(algebra, draw, dtype)
+        with mp.extraprec(_bits_beside_pi(draw)):
+            principal = _principal_rotor(algebra, draw, dtype)
         return principal.value, principal
     given, rotor = rotor_of(algebra, draw, dtype, False)
     if rotor.unit["e"] >= 0:
@@ -121,7 +122,14 @@ def _reflections(
 def _without_noise(bivector: ref.Multivector, source: ref.Multivector) -> ref.Multivector:
     """Where multiples of π have cancelled, what is left of them is the error of π."""
     anchor = mp.ldexp(1, math.ceil(size(source)))
-    return (bivector + anchor).rounded(TRUSTED_BITS).grade(2)
+    return trusted(bivector + anchor).grade(2)
+
+
+def _bits_beside_pi(draw: Draw) -> int:
+    """A block can be a product of small terms alone, and must keep its digits above the error of π."""
+    if not (draw.wraps and any(term.pi for term in draw.bivector)):
+        return 0
+    return -3 * min(0, *(math.frexp(term.value)[1] for term in draw.bivector))
 
 
 def _principal_rotor(algebra: ref.Algebra, draw: Draw, dtype: str) -> ExactRotor:
