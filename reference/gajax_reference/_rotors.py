@@ -10,7 +10,7 @@ from . import study
 from ._exp import exp
 from ._multivector import Multivector
 from ._polar import gram, normalize
-from ._precision import NoRealValue, checked, dynamic_range, top
+from ._precision import GUARD_BITS, NoRealValue, checked, dynamic_range, top
 from ._spectral import evaluate
 from ._split import contract, split
 
@@ -111,5 +111,7 @@ def _rotation_planes(rotor: Multivector) -> Iterator[Multivector]:
         candidates += [contract(axis, bivector) | space for space in algebra.basis(3)]
     for plane in (*candidates, *algebra.basis(2)):
         square = plane * plane
-        if square["e"] < 0 and _negligible(square.grade(4), square):
+        # A null plane can have a negative square by rounding alone.
+        stands_out = top(square) > 2 * top(plane) - mp.prec + GUARD_BITS
+        if square["e"] < 0 and stands_out and _negligible(square.grade(4), square):
             yield plane.grade(2) / mp.sqrt(-square["e"])

@@ -90,6 +90,11 @@ def test_on_the_cut_the_answer_is_one_of_the_logarithms(rotor):
     assert_close(ref.exp(ref.log(rotor)), rotor)
 
 
+def test_noise_does_not_make_a_rotation_plane_of_a_null_one():
+    null = ref.Algebra(1, 4).bivector([2, -1, -4, 2, 0, -4, 2, 2, -1, 0]) * (mp.one / 6)
+    assert_close(ref.exp(ref.log(null - 1)), null - 1)
+
+
 def test_an_isoclinic_bivector_has_a_split():
     bivector = CL4.bivector([1, 2, 3, 3, -2, 1])
     first, second = ref.split(bivector)
