@@ -125,3 +125,8 @@ def test_the_inverse_square_of_a_nearly_nilpotent_element_does_not_cancel():
     x = element(ga.Algebra(3), "float32", e1=1.5708562, e12=1.5708307)
     square = float(x.e1) ** 2 - float(x.e12) ** 2
     assert float((x**-2).e) == pytest.approx(1 / square, rel=1e-6)
+
+
+def test_a_block_that_cancels_holds_no_noise_that_could_overflow():
+    x = ga.Algebra(1, 0, 2).multivector([6e-115, 2e-122, 1.4, 6e-9, 0, 0, 0, 0])
+    np.testing.assert_allclose(ga.inverse(x).coeffs, ga.conjugate(x).coeffs / (6e-115**2 - 2e-122**2), 1e-14)

@@ -6,7 +6,7 @@ The input is balanced by powers of two, and its stored blades choose the method 
    x⁻¹ = m·G⁻¹. G is summed exactly, so the closed form does not square the condition number. This file has
    the scalar G, `one_blade.py` the G with one more blade, and `quaternionic.py` that of five dimensions.
 2. Where there is no such form, pivoted elimination is backward stable (`elimination.py`).
-3. With two null vectors or more, x = x0 (1 + M) for a nilpotent M, and x⁻¹ = Σ (-M)^k x0⁻¹. Many terms of the
+3. Otherwise, with two null vectors or more, x = x0 (1 + M) for a nilpotent M, and x⁻¹ = Σ (-M)^k x0⁻¹. Many terms of the
    powers cancel for every M. Elimination leaves their rounding errors behind, which can exceed a whole
    coefficient. So the series is summed with like monomials collected, and kept if it passes x·y = 1.
 
@@ -25,7 +25,7 @@ import numpy as np
 from jax import Array
 from jax.custom_derivatives import zero_from_primal
 
-from ..._algebra.signature import SCALAR, Blade, Signature, grade_of, reverse_sign
+from ..._algebra.signature import SCALAR, Blade, Signature, reverse_sign
 from ..._numerics.derivatives import nonzero
 from ..._numerics.double_word import DoubleWord
 from ..._numerics.scaling import eps_of, power_of_four
@@ -62,7 +62,7 @@ def _closed_form(signature: Signature, blades: Blades) -> Route | None:
     }
     nulls = signature.null_vectors
     for sign, rest in sorted(rests.items(), key=lambda item: len(item[1])):
-        if not rest or (len(rest) == 1 and grade_of(rest[0] & nulls) == 1):
+        if not rest or (len(rest) == 1 and rest[0] & nulls):
             return partial(_by_scalar, sign=sign)
         if len(rest) == 1 and sign is not study_sign and not any(b & signature.block_vectors for b in blades):
             return partial(inverse_by_one_blade, sign=sign)
