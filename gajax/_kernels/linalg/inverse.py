@@ -6,9 +6,10 @@ The input is balanced by powers of two, and its stored blades choose the method 
    x⁻¹ = m·G⁻¹. G is summed exactly, so the closed form does not square the condition number. This file has
    the scalar G, `one_blade.py` the G with one more blade, and `quaternionic.py` that of five dimensions.
 2. Where there is no such form, pivoted elimination is backward stable (`elimination.py`).
-3. Otherwise, with two null vectors or more, x = x0 (1 + M) for a nilpotent M, and x⁻¹ = Σ (-M)^k x0⁻¹. Many terms of the
-   powers cancel for every M. Elimination leaves their rounding errors behind, which can exceed a whole
-   coefficient. So the series is summed with like monomials collected, and kept if it passes x·y = 1.
+3. Elimination is not enough with two null vectors or more. Then x = x0 (1 + M) for a nilpotent M, and
+   x⁻¹ = Σ (-M)^k x0⁻¹. Many terms of the powers cancel for every M. Elimination leaves their rounding errors
+   behind, which can exceed a whole coefficient. So the series is summed with like monomials collected, and
+   kept if it passes x·y = 1.
 
 The derivative is -y·dx·y.
 """
