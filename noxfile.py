@@ -219,6 +219,8 @@ def bench(session: nox.Session) -> None:
         session.error(reason)
     session.install("--editable", ".[bench]", *variant.jax)
     session.run("python", "-m", "asv_benchmarks.ratios", *session.posargs)
+    if not session.posargs:
+        session.run("python", "-m", "asv_benchmarks.ratios", "--one-core")
 
 
 @nox.session(name="compile-devices", default=False)

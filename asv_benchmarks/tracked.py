@@ -2,11 +2,13 @@
 
 import hashlib
 import os
+import time
 from pathlib import Path
 
 import jax
 
 from .inputs import ALGEBRAS
+from .tasks import TASKS, task
 from .workloads import OPERATIONS, compile_seconds, use, work
 
 # Set by the configuration of a device, cuda.json or tpu.json.
@@ -14,7 +16,8 @@ _BACKEND = os.environ.get("GAJAX_BENCH_BACKEND", "cpu")
 # asv compares only results of one version. Its own hash would not see a change in the workloads.
 _VERSION = hashlib.sha256(
     b"".join(
-        Path(__file__).with_name(f"{name}.py").read_bytes() for name in ("inputs", "tracked", "workloads")
+        Path(__file__).with_name(f"{name}.py").read_bytes()
+        for name in ("inputs", "tasks", "tracked", "workloads")
     )
 ).hexdigest()
 _AXES = {
@@ -22,7 +25,7 @@ _AXES = {
     "algebra": ["Cl(3)", "PGA", "Cl(1,3)", "CGA"],
     "dtype": ["float32"] if _BACKEND == "tpu" else ["float32", "float64"],
     "backend": [_BACKEND],
-    "batch": [1, 1024, 131_072],
+    "batch": [1, 32, 1024, 131_072],
 }
 # Enough to reach the singular point of each region, and few enough to take seconds.
 _SAMPLES = 8
@@ -71,6 +74,27 @@ class Scaling(Run):
     """Ten times the batch should cost at most about ten times the time and memory."""
 
     params = (["geometric", "exp", "log"], ["PGA"], ["float32"], _AXES["backend"], [10**k for k in range(8)])
+
+
+class Task:
+    param_names, params = ("task", "dtype", "backend"), (list(TASKS), _AXES["dtype"], _AXES["backend"])
+    timeout, version, rounds, repeat, warmup_time = 300, _VERSION, Run.rounds, Run.repeat, Run.warmup_time
+
+    def setup(self, name: str, dtype: str, backend: str) -> None:
+        use(dtype, backend)
+        function, self.arguments = task(name, dtype)
+        start = time.perf_counter()
+        self.jitted = jax.jit(function)
+        self.time_call()
+        self.first_call = time.perf_counter() - start
+
+    def time_call(self, *_: object) -> None:
+        jax.block_until_ready(self.jitted(*self.arguments))
+
+    def track_first_call(self, *_: object) -> float:
+        return self.first_call
+
+    track_first_call.unit = "seconds"
 
 
 class Accuracy:

@@ -53,6 +53,44 @@ def from_tangent(v: jax.Array) -> jax.Array:
     ).coeffs
 
 
+def _jaxlie_hand(angles: jax.Array, twists: jax.Array) -> jax.Array:
+    T = jaxlie.SE3.exp(twists[0] * angles[0])
+    for joint in range(1, len(angles)):
+        T = T @ jaxlie.SE3.exp(twists[joint] * angles[joint])
+    return T.as_matrix()
+
+
+def _jaxlie_edge(first: jaxlie.SE3, second: jaxlie.SE3, measured: jaxlie.SE3) -> jax.Array:
+    between = first.inverse() @ second
+    by_second = (measured.inverse() @ between).jlog()
+    by_first = -jnp.matmul(by_second, between.inverse().adjoint(), precision="highest")
+    return jnp.concatenate([by_first, by_second], axis=-1)
+
+
+def _jaxlie_misfit(twist: jax.Array, source: jax.Array, target: jax.Array) -> jax.Array:
+    return jnp.mean((jaxlie.SE3.exp(twist) @ source - target) ** 2)
+
+
+def _jaxlie_misfit_by_matrix(twist: jax.Array, source: jax.Array, target: jax.Array) -> jax.Array:
+    T = jaxlie.SE3.exp(twist)
+    moved = jnp.matmul(source, T.rotation().as_matrix().T, precision="highest") + T.translation()
+    return jnp.mean((moved - target) ** 2)
+
+
+# For each task, its forms. The first is the one whose first call is timed.
+JAXLIE_TASKS = {
+    "arm": [_jaxlie_hand],
+    "arm Jacobian": [jax.jacfwd(_jaxlie_hand)],
+    "edge Jacobians": [_jaxlie_edge, jax.vmap(_jaxlie_edge)],
+    "pose on points": [_jaxlie_misfit, _jaxlie_misfit_by_matrix],
+    "pose on points, gradient": [jax.grad(_jaxlie_misfit), jax.grad(_jaxlie_misfit_by_matrix)],
+}
+
+
+def for_jaxlie(arguments: tuple[Any, ...]) -> tuple[Any, ...]:
+    return tuple(to_jaxlie(x) if isinstance(x, ga.Multivector) else x for x in arguments)
+
+
 def _rotation_first(twist: jax.Array) -> jax.Array:
     """Between jaxlie's order and SciPy's, either way."""
     return jnp.roll(twist, 3, axis=-1)

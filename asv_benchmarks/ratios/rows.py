@@ -8,17 +8,21 @@ from typing import Any, NamedTuple
 import jax
 import jax.numpy as jnp
 import jaxlie
+import numpy as np
 from jax import lax
 
 import gajax as ga
 from gajax.geometry import pga3d
 
 from ..inputs import ALGEBRAS, elements, numbers, points, rotors
+from ..tasks import TASKS, task
 from . import peers
 from .peers import batched_or_mapped, from_jaxlie, from_tangent, jitted, to_jaxlie, to_tangent
+from .textbook import in_c
 from .timing import Contest, Form
 
-ADDITION, PARTS, NO_OP, FASTEST = "a + b", "its parts", "a jitted no-op", "the fastest peer"
+ADDITION, PARTS, NO_OP, C = "a + b", "its parts", "a jitted no-op", "C"
+JAX_PEERS = ("jaxlie", "SciPy", "kingdon")
 PGA, VGA, CGA = ALGEBRAS["PGA"], ALGEBRAS["Cl(3)"], ALGEBRAS["CGA"]
 GROUPS = {PGA: jaxlie.SE3, VGA: jaxlie.SO3}
 SCAN_STEPS = 10_000
@@ -27,13 +31,14 @@ Shape = tuple[int, ...]
 
 
 class Row(NamedTuple):
-    """Our time over the rival's must be at most `limit`, and is meant to be `aim`."""
+    """On a large batch, our time over the rival's must be at most `limit`. On none may a JAX peer win."""
 
     name: str
     contest: Callable[[Shape, str], Contest]
     rival: str
     limit: float
-    aim: float | None
+    # The work has a size of its own, or has no JAX peer to be compared with on small batches.
+    one_size: bool = False
 
 
 def _ours(function: Callable[..., Any], *arguments: Any) -> Form:
@@ -64,6 +69,28 @@ def _log(algebra: ga.Algebra, shape: Shape, dtype: str) -> Contest:
         rivals["jaxlie"] = batched_or_mapped(GROUPS[algebra].log, to_jaxlie(R), read=from_tangent)
         rivals["SciPy"] = peers.scipy_log(R)
     return Contest(_ours(ga.log, R), rivals)
+
+
+def _to_twist(shape: Shape, dtype: str) -> Contest:
+    M = rotors(PGA, shape, dtype)
+    rivals = {"jaxlie": batched_or_mapped(jaxlie.SE3.log, to_jaxlie(M), read=np.asarray)}
+    return Contest(jitted(pga3d.to_twist, M, read=np.asarray), rivals)
+
+
+def _task(name: str, _: Shape, dtype: str) -> Contest:
+    function, arguments = task(name, dtype)
+    theirs = [Form(jax.jit(f), peers.for_jaxlie(arguments), np.ravel, 1) for f in peers.JAXLIE_TASKS[name]]
+    return Contest(Form(jax.jit(function), arguments, np.ravel, 1), {"jaxlie": theirs})
+
+
+def _against_c(name: str, shape: Shape, dtype: str) -> Contest:
+    B, R, S = elements(PGA, (2,), shape, dtype), *(rotors(PGA, shape, dtype, seed) for seed in (0, 1))
+    function, width, operands = {
+        "product": (operator.mul, 8, (R, S)),
+        "exp": (ga.exp, 8, (B,)),
+        "log": (ga.log, 6, (R,)),
+    }[name]
+    return Contest(_ours(function, *operands), {C: in_c(name, width, *operands)})
 
 
 def _pulled(function: Callable[[Any], Any], x: Any, weights: Any) -> Any:
@@ -151,9 +178,13 @@ def _scan(_: Shape, dtype: str) -> Contest:
     )
 
 
-def _eager(function: Callable[..., Any], grades: tuple[str, ...], _: Shape, dtype: str) -> Contest:
-    made = {"bivector": elements(PGA, (2,), (), dtype), "point": points(PGA, (), dtype)}
-    operands = [made[kind] if kind in made else rotors(PGA, (), dtype, i) for i, kind in enumerate(grades)]
+def _eager(
+    algebra: ga.Algebra, function: Callable[..., Any], grades: tuple[str, ...], _: Shape, dtype: str
+) -> Contest:
+    made = {"bivector": elements(algebra, (2,), (), dtype), "point": points(algebra, (), dtype)}
+    operands = [
+        made[kind] if kind in made else rotors(algebra, (), dtype, i) for i, kind in enumerate(grades)
+    ]
     no_op = Form(jax.jit(lambda x: x), (jnp.zeros(8, dtype),), None, 1)
     return Contest(Form(function, tuple(operands), None, 1), {NO_OP: [no_op]})
 
@@ -166,19 +197,27 @@ _EAGER = {
     "apply": (operator.rshift, ("rotor", "point")),
 }
 ROWS = [
-    Row("PGA exp", partial(_exp, PGA), FASTEST, 1 / 5, 1 / 15),
-    Row("PGA log", partial(_log, PGA), FASTEST, 1 / 4, 1 / 10),
-    Row("Cl(3) exp", partial(_exp, VGA), FASTEST, 1 / 2, 1 / 5),
-    Row("Cl(3) log", partial(_log, VGA), FASTEST, 1 / 2, 1 / 5),
-    Row("PGA exp gradient", _exp_gradient, "jaxlie", 1 / 8, 1 / 20),
-    Row("PGA log gradient", _log_gradient, "jaxlie", 1 / 8, 1 / 20),
-    *(Row(f"{name} product", partial(_product, algebra), ADDITION, 1.5, 1.1) for name, algebra in _SMALL),
-    *(Row(f"{name} apply", partial(_apply, algebra), ADDITION, 1.5, 1.1) for name, algebra in _SMALL),
-    Row("CGA product", partial(_product, CGA), "kingdon", 1, None),
-    Row("CGA exp", partial(_exp, CGA), ADDITION, 12, 6),
-    Row("CGA log", partial(_log, CGA), ADDITION, 40, 15),
-    Row("PGA pipeline", partial(_pipeline, lambda function: function), PARTS, 1, 1 / 2),
-    Row("PGA pipeline under vmap", partial(_pipeline, jax.vmap), PARTS, 1, 1 / 2),
-    Row("PGA scan", _scan, "jaxlie", 1, 1 / 3),
-    *(Row(f"PGA eager {name}", partial(_eager, *call), NO_OP, 4, 2) for name, call in _EAGER.items()),
+    Row("PGA exp", partial(_exp, PGA), "jaxlie", 1 / 10),
+    Row("PGA log", partial(_log, PGA), "jaxlie", 1 / 9),
+    Row("PGA to_twist", _to_twist, "jaxlie", 1),
+    Row("Cl(3) exp", partial(_exp, VGA), "kingdon", 1 / 1.5),
+    Row("Cl(3) log", partial(_log, VGA), "jaxlie", 1 / 2),
+    Row("PGA exp gradient", _exp_gradient, "jaxlie", 1 / 25),
+    Row("PGA log gradient", _log_gradient, "jaxlie", 1 / 12),
+    *(Row(f"{name} product", partial(_product, algebra), ADDITION, 1.5) for name, algebra in _SMALL),
+    *(Row(f"{name} apply", partial(_apply, algebra), ADDITION, 1.5) for name, algebra in _SMALL),
+    Row("CGA product", partial(_product, CGA), "kingdon", 1),
+    Row("CGA exp", partial(_exp, CGA), ADDITION, 6, True),
+    Row("CGA log", partial(_log, CGA), ADDITION, 8, True),
+    Row("PGA pipeline", partial(_pipeline, lambda function: function), PARTS, 1, True),
+    Row("PGA pipeline under vmap", partial(_pipeline, jax.vmap), PARTS, 1, True),
+    Row("PGA scan", _scan, "jaxlie", 1, True),
+    *(Row(f"PGA eager {name}", partial(_eager, PGA, *call), NO_OP, 4, True) for name, call in _EAGER.items()),
+    # Six such calls take about 30 µs.
+    Row("CGA eager log", partial(_eager, CGA, *_EAGER["log"]), NO_OP, 6, True),
+    *(Row(name, partial(_task, name), "jaxlie", 1, True) for name in TASKS),
+]
+ONE_CORE_ROWS = [
+    Row(f"PGA {name} on one core", partial(_against_c, name), C, 1.7, True)
+    for name in ("product", "exp", "log")
 ]

@@ -30,6 +30,8 @@ _BARRIERS = ("div", "rem", "sqrt", "rsqrt", "exp", "log")
 _FEWEST_BARRIERS = 6
 # Past this many steps, one such operation is enough to make recomputing dear.
 _LONG = 400
+# Each call of a loop has a cost per instruction of its body, which this many elements do not repay.
+_FEW = 128
 
 
 class _Kernel:
@@ -163,8 +165,7 @@ def _lowered_for_cpu(context: Any, *operands: Any, kernel: _Kernel) -> Any:
 
 def _on_cpu(*operands: Array, kernel: _Kernel) -> list[Array]:
     with kernel.precision():
-        # Each call of a loop has a cost per instruction of its body, which one element does not repay.
-        if not kernel.steps or (operands[0].size == 1 and len(kernel.steps.steps) <= _LONG):
+        if not kernel.steps or (operands[0].size <= _FEW and len(kernel.steps.steps) <= _LONG):
             return _unfused(*operands, kernel=kernel)
         return in_few_loops(kernel.steps, operands)
 

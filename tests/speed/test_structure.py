@@ -89,8 +89,9 @@ def test_one_motor_on_many_points_builds_its_matrix_once():
     assert len(re.findall(rf"f32\[{BATCH}[],]\S* multiply\(", program.text)) == 13
 
 
-def test_the_logarithm_of_one_motor_has_no_reduction_to_set_up():
-    assert Program(ga.log, rotors(PGA, ())).count("reduce") == 0
+@pytest.mark.parametrize("shape", [(), (32,)], ids=str)
+def test_the_logarithm_of_a_few_motors_has_no_reduction_to_set_up(shape):
+    assert Program(ga.log, rotors(PGA, shape)).count("reduce") == 0
 
 
 TRANSFORMATIONS = {
