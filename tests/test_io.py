@@ -176,6 +176,7 @@ def with_line_3(line):
     ("content", "format", "message"),
     [
         (with_line_3("1 2 3 4 0 0 1"), None, "line 3 has 7 fields"),
+        ("1 2 3 4 0 0 0 1\n2 2 3 4 0 0 1", None, "line 2 has 7 fields"),
         (with_line_3("1 2 3 four 0 0 0 1"), None, "line 3: field 4 is 'four'"),
         (with_line_3("1 2 3 #REF! 0 0 0 1"), None, "line 3: field 4 is '#REF!'"),
         (with_line_3("1 2 3 nan 0 0 0 1"), None, "line 3: a number is not finite"),

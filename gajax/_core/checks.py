@@ -9,7 +9,8 @@ def multivector(x: object, function: str) -> Multivector:
     if not isinstance(x, Multivector):
         raise TypeError(
             f"{function} needs a multivector, but got {type(x).__name__}: "
-            "wrap coefficients with an algebra, as in alg.bivector(a) or alg.even(a)"
+            "wrap coefficients with an algebra, as in alg.bivector(a) or alg.even(a), "
+            "or convert a matrix or a quaternion, as with pga3d.from_matrix(a)"
         )
     return x
 

@@ -435,9 +435,10 @@ def raise_to(x: Multivector, exponent: Any) -> Any:
 
 def apply_versor(V: Multivector, x: Any) -> Any:
     if not isinstance(x, Multivector):
-        raise TypeError(
-            f"V >> x needs a multivector x, but got {type(x).__name__}: wrap it, as in alg.vector(x)"
-        )
+        points = {(3, 0, 1): "pga3d", (2, 0, 1): "pga2d", (4, 1, 0): "cga3d"}
+        model = points.get((V.algebra.p, V.algebra.q, V.algebra.r))
+        example = f"{model}.point(x)" if model else "alg.vector(x)"
+        raise TypeError(f"V >> x needs a multivector x, but got {type(x).__name__}: wrap it, as in {example}")
     return call_polynomial(products.apply_versor, V, x)
 
 

@@ -3,6 +3,7 @@
 import io
 import os
 import re
+import statistics
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -109,7 +110,8 @@ def _in_form(rows: np.ndarray, form: str, stamps: np.ndarray, lines: np.ndarray 
                 faults["the last row is not 0 0 0 1; the matrix may be transposed"] = last_row > MOST_DRIFT
         else:
             drift = abs(np.linalg.norm(rotations, axis=1) - 1)
-            faults[f"the quaternion of the form {form} is not of length 1"] = drift > MOST_DRIFT
+            cause = f"is not of length 1 to within {MOST_DRIFT:.0%}; check the order of the numbers"
+            faults[f"the quaternion (read as {form}) {cause}"] = drift > MOST_DRIFT
     if (bad := np.any(list(faults.values()), axis=0)).any():
         row = int(bad.argmax())
         raise ValueError(
@@ -211,7 +213,8 @@ def _of_lines(lines: list[Line], format: str | None) -> PoseTable:
     if start is None:
         raise ValueError("it holds no line of four or more numbers, so no pose")
     data = [line for line in lines[start:] if not line.is_comment]
-    width = int(np.bincount([len(line.fields) for line in data]).argmax())
+    # Of two counts that are equally common, the first is taken.
+    width = statistics.mode(len(line.fields) for line in data)
     for line in data:
         if len(line.fields) != width:
             raise ValueError(f"line {line.number} has {len(line.fields)} fields, and the others have {width}")

@@ -41,6 +41,7 @@ BAD = [
     (lambda: ga.study.sqrt(1 + e.e1, branch=0), ValueError, "branch"),
     (lambda: ga.exp(np.ones(3)), TypeError, "needs a multivector"),
     (lambda: e.e12 >> np.ones(3), TypeError, "alg.vector"),
+    (lambda: ga.Algebra(3, 0, 1).blades.e12 >> np.ones(3), TypeError, "pga3d.point"),
     (lambda: ga.polarity(PGA.blades.e1), ValueError, "gajax.dual"),
     (lambda: ga.domain(np.log, e.e12), TypeError, "gajax function"),
     (lambda: e.e1[0], IndexError, "no batch axis"),

@@ -26,6 +26,7 @@ _SAMPLE_KINDS = {
     "overflow": "whose answer overflows",
     "not_differentiable": "with no derivative to score",
 }
+_CHECKS = {"forward": "forward error", "finite": "not finite"}
 _MOST_MISSES_SHOWN = 40
 _MOST_NAMED = 4
 _LONGEST_ERROR = 300
@@ -322,4 +323,5 @@ def _miss_line(cell: Cell) -> str:
     if cell.error:
         return f"{where}: {cell.error.strip().splitlines()[-1][:_LONGEST_ERROR]}"
     known = f"; known: {cell.known_cause}" if cell.known_cause else ""
-    return f"{where}: {score_text(cell.score)} > {cell.bound} ({cell.worst['check']}){known}"
+    check = _CHECKS.get(cell.worst["check"], cell.worst["check"])
+    return f"{where}: {score_text(cell.score)} > {cell.bound} ({check}){known}"
