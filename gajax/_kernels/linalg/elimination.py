@@ -23,6 +23,7 @@ from jax import Array, lax
 
 from ..._algebra.signature import SCALAR, Blade, Signature, grade_of, swap_sign
 from ..._algebra.tables import product_table
+from ..._numerics.double_word import two_product
 from ..._numerics.scaling import eps_of
 from ..._xla.packing import pack, unpack
 from ..balance import blocks
@@ -128,8 +129,9 @@ def _factored(columns: list[Vector]) -> Solver:
 def _graded_solution(matrix: Array, right: Array) -> Array:
     """For one matrix whose blocks differ in size, and none of them may be rounded into a smaller one.
 
-    A first factorization finds the small pivots, and the second takes their columns last. One step of
-    refinement then leaves in each block the error of rounding the matrix in its blocks (Skeel 1980).
+    A first factorization finds the small pivots, and the second takes their columns last. Two steps of
+    refinement then leave in each block the error of rounding the matrix in its blocks (Skeel 1980). Their
+    residual is in double words, since errors that no element of the algebra has can cost far more.
     """
     order = jnp.argsort(-abs(jnp.diagonal(lax.linalg.lu(matrix)[0])))
     matrix = matrix[:, order]
@@ -143,8 +145,11 @@ def _graded_solution(matrix: Array, right: Array) -> Array:
         return lax.linalg.triangular_solve(factors, lower, left_side=True)
 
     z = solved(right)
-    step = solved(right - (matrix[:, :, None] * z[None]).sum(axis=1))
-    return jnp.where(2 * abs(step).max() < abs(z).max(), z + step, z)[jnp.argsort(order)]
+    for _ in range(2):
+        image = two_product(matrix[:, None], z.T[None]).total()
+        step = solved((right - image.high) - image.low)
+        z = jnp.where(2 * abs(step).max() < abs(z).max(), z + step, z)
+    return z[jnp.argsort(order)]
 
 
 def _graded_solver(core: Sparse, columns: list[Coordinates]) -> Solver:
