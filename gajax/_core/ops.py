@@ -696,6 +696,6 @@ def allclose(
     if atol is None:
         atol = 1e-8 if all(working_dtype([c])[0] == jnp.float64 for c in (a, b)) else 1e-5
     # Python numbers would enter as float64, which a TPU does not have.
-    tolerances = [jnp.asarray(t, jnp.result_type(a, b, jnp.float32)) for t in (rtol, atol)]
-    close, opposite = (jnp.isclose(a, c, *tolerances).all(axis=-1) for c in (b, -b))
+    relative, absolute = (jnp.asarray(t, jnp.result_type(a, b, jnp.float32)) for t in (rtol, atol))
+    close, opposite = (jnp.isclose(a, c, relative, absolute).all(axis=-1) for c in (b, -b))
     return jnp.all(close | opposite if up_to_sign else close)

@@ -236,7 +236,8 @@ class Report:
         lines = [f"The search screened {counts.total():,} inputs; mpmath confirmed the worst {confirmed:,}."]
         if unsearched := list(dict.fromkeys(key[1] for key, count in counts.items() if not count)):
             more = f", and {len(unsearched) - _MOST_NAMED:,} more" * (len(unsearched) > _MOST_NAMED)
-            lines.append(f"Not searched: {', '.join(unsearched[:_MOST_NAMED])}{more}.")
+            names = ", ".join(unsearched[:_MOST_NAMED])
+            lines.append(f"Not searched: {names}{more}. The search skips what has no screen or always fails.")
         fewest = min(filter(None, counts.values()), default=wanted)
         if fewest < wanted and (seconds := self.settings.get("search_seconds")):
             lines.append(
