@@ -28,7 +28,7 @@ from ..status import Domain, flag
 Words = dict[Blade, DoubleWord]
 # A bound on the error of a coefficient of Y, in units of eps² times its terms.
 _NOISE = 4
-# A polar factor is kept if R ~R is ±1 to within this many eps·‖R‖².
+# A polar factor is kept if R ~R is ±1, and X ~R has no bivector, to within this many eps of their terms.
 _MOST_RESIDUAL = 4
 
 
@@ -133,8 +133,8 @@ def quaternionic_inverse(x: Sparse) -> tuple[Sparse, Array]:
 def quaternionic_polar(x: Sparse) -> Polar:
     """For a balanced x."""
     found = _Adjugate.of(x)
-    factor, rotor, sign, is_unit = _of_full_rank(x, found)
-    keep = is_unit | ~found.is_rank_one(x)
+    factor, rotor, sign, is_polar = _of_full_rank(x, found)
+    keep = is_polar | ~found.is_rank_one(x)
     other = _of_rank_one(x, found)
     return Polar(
         select(keep, factor, other[0]),
@@ -145,7 +145,7 @@ def quaternionic_polar(x: Sparse) -> Polar:
 
 
 def _of_full_rank(x: Sparse, found: _Adjugate) -> tuple[Sparse, Sparse, Array, Array]:
-    """S = (m + Q)/√(2m) and R = (m - Q)X/(w√(2m)), with m = a + w; R ~R; and whether R passes for a unit."""
+    """S = (m + Q)/√(2m) and R = (m - Q)X/(w√(2m)), with m = a + w; R ~R; and whether R passes its tests."""
     signature, w, unit = x.signature, found.w, found.unit
     rest, nothing = found.rest, DoubleWord.of(jnp.zeros_like(unit))
     terms = [(k, rest[i], rest[j].scaled(abs(k))) for k, i, j in square_terms(signature, tuple(rest))]
@@ -169,8 +169,10 @@ def _of_full_rank(x: Sparse, found: _Adjugate) -> tuple[Sparse, Sparse, Array, A
     rotor = rotor * per_length
     norm = jnp.maximum(w.high * per_length * root * root_of_size, 4 * tiny_of(root))
     error = (rotor.gram() - sign * norm * norm).sum_of_squares()
-    is_unit = error < (_MOST_RESIDUAL * eps_of(root) * rotor.sum_of_squares()) ** 2
-    return factor, rotor * (1 / norm), sign, jnp.asarray(is_unit)
+    limit = (_MOST_RESIDUAL * eps_of(root)) ** 2 * rotor.sum_of_squares()
+    skew = x.product(rotor, "reversed", (2,)).sum_of_squares()
+    is_polar = (error < limit * rotor.sum_of_squares()) & (skew <= limit * x.sum_of_squares())
+    return factor, rotor * (1 / norm), sign, jnp.asarray(is_polar)
 
 
 def _of_rank_one(x: Sparse, found: _Adjugate) -> tuple[Sparse, Sparse, Array]:

@@ -204,6 +204,10 @@ def _in_the_null_basis(rotor: Rotor, near_cut: Array, bivector: Sparse) -> Plane
     found, status = either(slow, own, found), jnp.where(slow, own_status, status)
     fast, formula = _in_a_fast_frame(rotor, near_cut & ~slow, _SLOW_FRAME / 2)
     verified = fast & is_verified(*lax.stop_gradient((formula.plane, bivector)))
+    # At a small angle many planes nearly commute with B, and the formula's products may be of another one.
+    closed_plane, given, product = lax.stop_gradient((formula.plane, rotor.bivector, formula.times_bivector))
+    mismatch = ((closed_plane ^ given) - product.grade(4)).largest()
+    verified &= mismatch <= AGREEMENT * eps_of(power) * closed_plane.largest() * given.largest()
     mended = _purified(*lax.stop_gradient((formula.plane, bivector)), fast & ~verified)
     found, status = either(mended.valid, mended, found), jnp.where(mended.valid, 0, status)
     plane = with_plane_derivative(bivector, *found[:3], _smoothness(status, power))
