@@ -27,7 +27,7 @@ class Poses(NamedTuple):
         array([0])
     """
 
-    #: A NumPy array of shape (n,): the file's timestamps or ids, or else 0, 1, 2 and so on.
+    #: A NumPy array of shape (n,), with the file's timestamps or ids, or else 0, 1, 2 and so on.
     times: np.ndarray
     #: Unit motors of shape (n,).
     motors: Multivector
@@ -50,7 +50,7 @@ class PoseGraph(NamedTuple):
     edges: np.ndarray
     #: For each edge, what was measured for `~motors[i] * motors[j]`, of shape (m,).
     measurements: Multivector
-    #: The inverse covariance of each measurement, of shape (m, 6, 6), as g2o orders it: x, y, z, qx, qy, qz.
+    #: The inverse covariance of each measurement, of shape (m, 6, 6), in g2o's order x, y, z, qx, qy, qz.
     information: np.ndarray
 
 

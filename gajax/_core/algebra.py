@@ -119,12 +119,12 @@ class Algebra:
 
     @property
     def n(self) -> int:
-        """The number of basis vectors: p + q + r."""
+        """The number of basis vectors, p + q + r."""
         return self._signature.n
 
     @property
     def blades(self) -> Blades:
-        """The basis blades by name: `alg.blades.e12` or `alg.blades["e12"]`."""
+        """The basis blades by name, as in `alg.blades.e12` or `alg.blades["e12"]`."""
         return Blades(self)
 
     def scalar(self, value: Real, *, dtype: DTypeLike | None = None) -> Multivector:

@@ -74,7 +74,7 @@ class Cell:
     score: float = math.inf
     #: How many samples were of each kind, such as "determined" or "no_answer".
     samples: dict[str, int] = field(default_factory=dict)
-    #: The worst sample: its failing check, its origin, and the bits of its inputs and outputs.
+    #: The worst sample, with its failing check, its origin, and the bits of its inputs and outputs.
     worst: dict[str, Any] = field(default_factory=dict, repr=False)
     #: The largest drift of a user's rotors.
     drift: float = 0.0
