@@ -200,14 +200,7 @@ def apply_versor(V: Sparse, x: Sparse) -> Sparse:
     shapes = [jnp.shape(next(iter(value.parts.values()), 0)) for value in (V, x)]
     one_each = shapes[0] == jnp.broadcast_shapes(*shapes)
     by_products = one_each and V.signature.n == 4 and not V.signature.null_vectors
-    # In the null basis, products would leave the rounding of terms that cancel in a small block.
-    action = (
-        _sandwich_by_products
-        if by_products
-        else _sandwich_by_matrix
-        if V.signature.block_vectors
-        else sandwich
-    )
+    action = _sandwich_by_products if by_products else sandwich
     if V.signature.is_definite or not V.parts:
         return with_grades(action(V, x), grades_of(x))
     # The square of a large boost can overflow where its action does not.
