@@ -6,7 +6,7 @@ import math
 import pytest
 
 from gajax import verify
-from gajax.verify._operations import OPERATIONS, in_sweep
+from gajax.verify._operations import CORE, OPERATIONS, in_sweep
 from gajax.verify._results.known_misses import CellKey, KnownMiss, known_misses, parse
 from gajax.verify._score import DTYPES
 from gajax.verify._selection import ALL_ALGEBRAS, NAMED_ALGEBRAS, SWEEP_SAMPLES
@@ -29,7 +29,9 @@ def test_at_most_two_percent_of_the_cells_are_listed():
 
 def worst_cell_per_operation(count=3):
     """The largest misses, since one near its bound can pass on a processor that rounds differently."""
-    ranked = sorted(known_misses(), key=lambda key: known_misses()[key].score)
+    # The entry of a main operation may be for an input that only the search finds.
+    sampled = (key for key in known_misses() if key.operation not in CORE)
+    ranked = sorted(sampled, key=lambda key: known_misses()[key].score)
     worst = {key.operation: key for key in ranked}
     return sorted(worst.values(), key=ranked.index)[-count:]
 
@@ -48,7 +50,6 @@ def test_a_known_miss_is_as_listed(key):
     [
         (8, None, None),
         (19, 20, None),
-        (math.inf, math.inf, None),
         (8.12, None, f'misses and is not listed: "{KEY}" = 8.2'),
         (21, 20, f'is worse than its entry of 20: "{KEY}" = 22'),
         (math.inf, 20, f'is worse than its entry of 20: "{KEY}" = inf'),
@@ -58,25 +59,37 @@ def test_a_known_miss_is_as_listed(key):
 def test_the_sweep_fails_unless_the_list_is_true(score, listed, complaint, tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(sweep, "known_misses", lambda: {KEY: KnownMiss(listed, "Why.")} if listed else {})
     result = tmp_path / "result.json"
-    result.write_text(json.dumps({"cells": [KEY._asdict() | {"score": str(score)}]}))
+    result.write_text(
+        json.dumps({"settings": {"search": 1}, "cells": [KEY._asdict() | {"score": str(score)}]})
+    )
     assert sweep.main(result) == bool(complaint)
     assert capsys.readouterr().out.splitlines()[:-1] == ([complaint] if complaint else [])
 
 
+def test_a_gross_error_fails_the_sweep_even_if_it_is_listed(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(sweep, "known_misses", lambda: {KEY: KnownMiss(2000, "Why.")})
+    result, cell = tmp_path / "result.json", KEY._asdict() | {"score": 1500, "normwise": 1500}
+    result.write_text(json.dumps({"settings": {"search": 1}, "cells": [cell]}))
+    assert sweep.main(result)
+    assert "is grossly wrong" in capsys.readouterr().out
+
+
 def test_one_cause_covers_several_cells():
     other = KEY._replace(dtype="float64")
-    assert parse(entry(KEY) + f'"{other}" = inf') == {KEY: (20, "Why."), other: (math.inf, "Why.")}
+    assert parse(entry(KEY) + f'"{other}" = 9') == {KEY: (20, "Why."), other: (9, "Why.")}
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
         (entry(KEY._replace(algebra="Cl(3,0,1)")), "named algebra"),
-        (entry(KEY._replace(operation="cube")), "unknown operation"),
+        (entry(KEY._replace(operation="square")), "unknown operation"),
         (entry(KEY._replace(region="complex-split")), "no region"),
         (entry("Cl(2,0,3) sqrt"), "is written as"),
         (entry(KEY, score=8), "within its bound"),
         (entry(KEY, cause=" "), "has a cause"),
+        (entry(KEY, cause="Not diagnosed."), "diagnosed cause"),
+        (entry(KEY, score="inf"), "no finite score"),
         (entry(KEY) * 2, "twice"),
     ],
 )

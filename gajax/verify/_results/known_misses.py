@@ -1,5 +1,6 @@
 """The checked-in list of cells that are known to miss their bound."""
 
+import math
 import tomllib
 from functools import cache
 from importlib.resources import files
@@ -45,12 +46,16 @@ def parse(text: str) -> dict[CellKey, KnownMiss]:
     for entry in tomllib.loads(text).get("miss", []):
         if set(entry) != {"cause", "cells"} or not entry["cause"].strip():
             raise ValueError(f"a known miss has a cause and cells, and nothing else; got {entry}")
+        if "not diagnosed" in entry["cause"].lower():
+            raise ValueError(f"a known miss has a diagnosed cause; got {entry['cause']!r}")
         for name, score in entry["cells"].items():
             key = _key(name)
             if key in misses:
                 raise ValueError(f"{key} is listed twice")
             if not score > OPERATIONS[key.operation].bound:
                 raise ValueError(f"{key} is listed with {score}, which is within its bound")
+            if math.isinf(score):
+                raise ValueError(f"{key} has no finite score; mend the NaN or the overflow first")
             misses[key] = KnownMiss(score, entry["cause"])
     return misses
 
