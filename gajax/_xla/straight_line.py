@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import jax
 import numpy as np
 from jax import Array, lax
 
@@ -48,6 +49,12 @@ class Stage(NamedTuple):
         """`bind(primitive, *operands, **params)` takes the place of each primitive's own."""
         bind = bind or Primitive.bind
         known: dict[Value, Any] = dict(zip(self.inputs, arguments, strict=True))
+        if arguments and jax.typeof(arguments[0]).sharding.mesh.manual_axes:
+            # Under `shard_map` a primitive's operands must vary over the same axes, constants too.
+            used = dict.fromkeys([*(x for step in self.steps for x in step.operands), *self.outputs])
+            known |= {
+                x: lax.full_like(arguments[0], x.constant, x.dtype) for x in used if x.constant is not None
+            }
         for step in self.steps:
             assert step.primitive is not None
             known[step] = bind(

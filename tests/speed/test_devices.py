@@ -58,3 +58,13 @@ def test_constants_and_loops_take_the_sharding_of_the_batch(name, kind):
         ).out_avals
     assert result.shape[0] == 8
     assert kind == AxisType.Auto or result.sharding.spec[0] == "batch"
+
+
+@pytest.mark.parametrize("platform", ["cpu", "cuda", "tpu"])
+def test_a_long_kernel_lowers_under_shard_map(platform):
+    entry, mesh = of_models()["pga3d.to_twist"], AbstractMesh((4,), ("batch",))
+    sharding = NamedSharding(mesh, P("batch"))
+    arguments = jax.tree.map(lambda x: x.update(sharding=sharding), entry.arguments((8,), "float32"))
+    manual = jax.shard_map(entry.function, mesh=mesh, in_specs=P("batch"), out_specs=P("batch"))
+    (result,) = jax.export.export(jax.jit(manual), platforms=[platform])(*arguments).out_avals
+    assert result.shape == (8, 6)
