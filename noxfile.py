@@ -48,7 +48,9 @@ def quick(session: nox.Session) -> None:
 
 
 def _check(session: nox.Session, *pytest_options: str) -> None:
-    session.install("--editable", ".[test,lint]")
+    # Compiling only the modules that are imported, and keeping those, saves a minute.
+    session.env["PYTHONDONTWRITEBYTECODE"] = None
+    session.install("--no-compile", "--editable", ".[test,lint]")
     session.run("ruff", "check", ".")
     session.run("ruff", "format", "--check", ".")
     session.run("mypy")

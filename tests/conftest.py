@@ -1,5 +1,6 @@
 import gc
 import os
+import re
 import shutil
 import tempfile
 
@@ -20,6 +21,31 @@ import jax  # noqa: E402
 
 jax.config.update("jax_enable_x64", True)
 jax.config.update("jax_numpy_rank_promotion", "raise")
+
+
+# Compiling is most of the time. `nox` leaves these to `nox -s long`, and runs cheaper cases of the same code.
+_LONG = re.compile(
+    r"""test_every_operation\[(pga3d|vga3d|cga3d|constructions)\]
+    | test_no_step_makes_a_nan_without_jit\[\((4,\ 1|2,\ 2|3,\ 1,\ 1)\)\]
+    | test_the_derivatives_of_exp_are_those_of_its_series\[\((4,|4,\ 1)\)\]
+    | test_what_was_found_stays_fixed\[Cl\(4,1\)\ normalize-jvp
+    | test_each_kind_of_signature_meets_the_bound\[(power|exp|factor)
+    | test_rotations_are_uniform\[\(5,\)\]
+    | test_a_long_kernel_composes_with_checkpoint_scan_and_export
+    | test_the_gradient_of_the_best_fit_with_equal_singular_values
+    | test_a_fit_whose_only_weighted_point_is_at_the_origin""",
+    re.VERBOSE,
+)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Of a kernel that is tested in both dtypes, the float64 case is long too."""
+    names = {item.nodeid for item in items}
+    for item in items:
+        has_twin = "float64" in item.name and item.nodeid.replace("float64", "float32") in names
+        if _LONG.match(item.name) or (has_twin and item.path.parent.name in ("kernels", "geometry")):
+            item.add_marker(pytest.mark.long)
 
 
 def pytest_unconfigure():

@@ -21,6 +21,7 @@ jobs:
         include:
           - { session: check, python: "3.11" }
           - { session: check, python: "3.13" }
+          - { session: long, python: "3.11" }
           - { session: docs, python: "3.11" }
           - { session: browser, python: "3.11" }
     steps:
@@ -38,7 +39,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        session: [long, verify, search, sweep, faults, papers, "compile-devices(tpu)", "compile-devices(gpu)"]
+        session: [verify, search, sweep, faults, papers, "compile-devices(tpu)", "compile-devices(gpu)"]
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5

@@ -126,7 +126,7 @@ def test_multivectors_are_read_with_the_blades_that_they_lack():
         (
             XYZW * np.arange(1, 8)[:, None],
             "3 --format xyzw",
-            "row 1: the quaternion of the form xyzw is not of",
+            "row 1: the quaternion (read as xyzw) is not of",
         ),
         (np.ones((50, 4, 4)), "3", "row 0: the rotation is not orthogonal"),
         (XYZW, "4 --format xyzw", "reads none in Cl(4)"),
