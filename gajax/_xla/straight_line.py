@@ -154,7 +154,8 @@ def gather(
             for x in made:
                 inputs.pop(x, None)
             outputs = [x for x in made if x in later]
-            if _COST_OF_HANDOVER * len(made) + _COST_OF_SLOT * max(len(inputs), len(outputs)) <= budget:
+            handed = len(made) + sum(len(stage.inputs) for stage in run)
+            if _COST_OF_HANDOVER * handed + _COST_OF_SLOT * max(len(inputs), len(outputs)) <= budget:
                 break
         yield Stage(list(inputs), [step for stage in run for step in stage.steps], outputs), run
         start = end

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from jax import lax
 
+import gajax as ga
+from gajax.geometry import cga3d
 from gajax.verify._run.emulation import DEVICES, ERRORS, emulated
 
 RNG = np.random.default_rng(0)
@@ -92,3 +94,10 @@ def test_float64_is_refused_on_a_tpu_and_unchanged_on_a_gpu():
     np.testing.assert_array_equal(emulated(jnp.sqrt, "gpu")(X.astype(float)), np.sqrt(X.astype(float)))
     with pytest.raises(ValueError, match="choose from gpu"):
         emulated(jnp.sqrt, "abacus")
+
+
+@pytest.mark.long
+def test_the_longest_emulated_kernel_compiles():
+    """With too many stages in one loop, XLA would take exponential time."""
+    B = cga3d.algebra.bivector(np.full((256, 10), 0.1, np.float32))
+    np.testing.assert_allclose(emulated(ga.log, "gpu")(ga.exp(B)).coeffs, B.coeffs, rtol=1e-5)
