@@ -30,6 +30,13 @@ _LONG = re.compile(
     | test_the_derivatives_of_exp_are_those_of_its_series\[\((4,|4,\ 1)\)\]
     | test_what_was_found_stays_fixed\[Cl\(4,1\)\ normalize-jvp
     | test_each_kind_of_signature_meets_the_bound\[(power|exp|factor)
+    | test_the_main_operations\[Cl\((3,1|4)\)
+    | test_the_default_audit_passes_what_is_right\[\w+-vjp
+    | test_elementwise_operations_need_no_collectives
+    | test_the_spline_is_a_pytree_and_differentiable_in_its_keys_and_times
+    | test_memory_holds_a_few_rounds_however_many_there_are
+    | test_every_kind_of_case_is_stored_exactly
+    | test_minus_a_translator_is_a_screw_about_the_translation
     | test_rotations_are_uniform\[\(5,\)\]
     | test_a_long_kernel_composes_with_checkpoint_scan_and_export
     | test_the_gradient_of_the_best_fit_with_equal_singular_values
