@@ -29,7 +29,7 @@ from ..cases import (
 )
 from .record import Model, Parametrized
 from .sources import SIGN, elements, logarithm, rotor
-from .truth import Flat, GeometryTruth, Pairs, truth_of
+from .truth import Pairs
 
 _ANY = Model()
 _SIDES = ("right", "left")
@@ -130,25 +130,7 @@ def _reaches(end: ref.Multivector, start: ref.Multivector, *steps: ref.Multivect
 
 
 def _distance(start: ref.Multivector, step: ref.Multivector, sign: int) -> Any:
-    return _minus(start, step, sign)[0][::-1], (manifold.length(step), step * 2)
-
-
-class _Length(Parametrized):
-    """The outputs are a length and its vector, and only the length is scored.
-
-    A change d across a vector a has no effect of first order, but lengthens it by up to min(d, d²/2a).
-    """
-
-    def _truth(self, sample: Any, inputs: list[Flat], outputs: list[Flat], *jacobian: Any) -> GeometryTruth:
-        allowed = self._allowed(sample, outputs, *jacobian)
-        if allowed is not None:
-            change = np.logaddexp2.reduce(allowed[1])
-            across = np.fmin(change, 2 * change - 1 - outputs[0].norms().max())
-            allowed = np.logaddexp2(allowed[:1], across)
-        return truth_of(sample.dtype, inputs, outputs[:1], allowed, self.equations, self.sign)
-
-    def _without_reference(self, sample: Any, inputs: list[Flat], outputs: list[Flat]) -> GeometryTruth:
-        return truth_of(sample.dtype, inputs, [Flat.of(0)], None, self.equations, self.sign)
+    return _minus(start, step, sign)[0][::-1], manifold.length(step)
 
 
 def _either_way(start: ref.Multivector, end: ref.Multivector, distance: Any) -> Pairs:
@@ -218,7 +200,7 @@ RECORDS = [
     ),
     _ANY.record(
         "manifold-distance",
-        _Length(_distance, _either_way, margin=lambda start, end, *outputs: (~start * end)["e"]),
+        Parametrized(_distance, _either_way, margin=lambda start, end, distance: (~start * end)["e"]),
         _START,
         logarithm(),
         SIGN,
