@@ -107,7 +107,9 @@ def main() -> None:
     parser.add_argument("rows", nargs="*", help='run the rows whose names hold one of these: "PGA exp" scan')
     parser.add_argument("--backend", choices=["cpu", "gpu", "tpu"], help="by default, JAX's choice")
     parser.add_argument("--dtype", choices=["float32", "float64"], default="float32")
-    parser.add_argument("--batch", type=int, nargs="+", default=_BATCHES, help="batch sizes (%(default)s)")
+    parser.add_argument(
+        "--batch", type=int, action="append", help=f"a batch size; may be repeated {_BATCHES}"
+    )
     parser.add_argument("--one-core", action="store_true", help="race instead against C, on one core")
     parser.add_argument("--seconds", type=float, default=1, help="least time spent on a row (%(default)s)")
     parser.add_argument(
@@ -116,6 +118,7 @@ def main() -> None:
         help="print instead the time to compile each public function",
     )
     options = parser.parse_args()
+    options.batch = options.batch or _BATCHES
     rows = ONE_CORE_ROWS if options.one_core else ROWS
     if options.one_core:
         if not (textbook.COMPILER and hasattr(os, "sched_setaffinity")):

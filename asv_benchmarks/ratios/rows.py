@@ -213,8 +213,8 @@ ROWS = [
     Row("PGA pipeline under vmap", partial(_pipeline, jax.vmap), PARTS, 1, True),
     Row("PGA scan", _scan, "jaxlie", 1, True),
     *(Row(f"PGA eager {name}", partial(_eager, PGA, *call), NO_OP, 4, True) for name, call in _EAGER.items()),
-    # Six such calls take about 30 µs.
-    Row("CGA eager log", partial(_eager, CGA, *_EAGER["log"]), NO_OP, 6, True),
+    # The target is 30 µs, and a no-op takes about 13.
+    Row("CGA eager log", partial(_eager, CGA, *_EAGER["log"]), NO_OP, 2.3, True),
     *(Row(name, partial(_task, name), "jaxlie", 1, True) for name in TASKS),
 ]
 ONE_CORE_ROWS = [
