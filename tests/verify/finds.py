@@ -617,4 +617,31 @@ FINDS = [
             ),
         ),
     ),
+    # scaled, exp(log): 4.8e+05
+    (
+        Subject(algebra="Cl(4,1)", operation="log", dtype="float32"),
+        Draw(
+            bivector=(
+                Term("e24", -5.505029944303332e-05, pi=1),
+                Term("e13", -0.9822027772901942),
+                Term("e15", -0.9822027772901942),
+            ),
+            frame=(
+                Term("e12", -0.546875),
+                Term("e13", 0.88671875),
+                Term("e14", -0.55859375),
+                Term("e15", -0.1171875),
+                Term("e23", 1.328125),
+                Term("e24", 1.38671875),
+                Term("e25", 0.20703125),
+                Term("e34", 1.96875),
+                Term("e35", 0.0078125),
+                Term("e45", 0.03125),
+            ),
+            scale=0.9999988557941432,
+            exponent=1.3166755586885217,
+            negated=True,
+            wraps=True,
+        ),
+    ),
 ]
