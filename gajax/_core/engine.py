@@ -7,7 +7,7 @@ plain mode every call packs.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -84,11 +84,23 @@ class Storage:
         return next(iter(data.parts.values())).dtype if isinstance(data, Sparse) else data.dtype
 
 
-def from_packed(layout: Layout, coeffs: Any) -> Any:
+# JAX calls these two at each call of a jitted function, so they call nothing that they can do without.
+
+
+def flatten(x: Storage) -> tuple[tuple[Any], Layout]:
+    data = x._data
+    return (x.coeffs if type(data) is Sparse else data,), x._layout
+
+
+def unflatten(layout: Layout, leaves: Iterable[Any]) -> Any:
     """A multivector. Nothing is checked, since JAX's libraries put all sorts of things in a leaf's place."""
     x: Storage = object.__new__(Storage._subclass)
-    x._layout, x._data, x._reverse_of = layout, coeffs, None
+    x._layout, (x._data,), x._reverse_of = layout, leaves, None
     return x
+
+
+def from_packed(layout: Layout, coeffs: Any) -> Any:
+    return unflatten(layout, (coeffs,))
 
 
 def _from_sparse(value: Sparse, unstored_terms: int) -> Any:

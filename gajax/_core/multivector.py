@@ -20,7 +20,16 @@ from .._algebra.tables import Kind
 from .._kernels import maps, products
 from .._kernels.sparse import Sparse
 from . import printing
-from .engine import Storage, call, call_fallible, call_polynomial, call_product, from_packed
+from .engine import (
+    Storage,
+    call,
+    call_fallible,
+    call_polynomial,
+    call_product,
+    flatten,
+    from_packed,
+    unflatten,
+)
 from .inputs import REAL_TYPES, Real, checked_grades, real, requested_dtype
 
 if TYPE_CHECKING:
@@ -368,10 +377,7 @@ class Multivector(Storage):
 Storage._subclass = Multivector
 _COEFFS = jax.tree_util.GetAttrKey("coeffs")
 jax.tree_util.register_pytree_with_keys(
-    Multivector,
-    lambda x: (((_COEFFS, x.coeffs),), x._layout),
-    lambda layout, leaves: from_packed(layout, *leaves),
-    lambda x: ((x.coeffs,), x._layout),
+    Multivector, lambda x: (((_COEFFS, x.coeffs),), x._layout), unflatten, flatten
 )
 jax.export.register_pytree_node_serialization(
     Multivector,
