@@ -70,6 +70,16 @@ def balance(x: Sparse) -> tuple[Sparse, Scale]:
     return scale.remove(x), scale
 
 
+def lifting(x: Sparse) -> Scale:
+    """Enlarges the null vectors whose blocks are negligible in a large x, by at most the root of its size.
+
+    Otherwise they could underflow in x over its size, though not in the root of x.
+    """
+    size, shares = _scale(x)
+    digits, most = jnp.finfo(jnp.asarray(x.largest()).dtype).nmant, jnp.maximum(size, 0) >> 1
+    return Scale(jnp.zeros_like(size), {v: jnp.clip(share + digits, -most, 0) for v, share in shares.items()})
+
+
 def _conformal_scale(x: Sparse) -> Scale:
     """Makes the eo and the ei part equally large, or the larger of them negligible beside the rest.
 

@@ -9,6 +9,7 @@ from jax import Array, lax
 from .._algebra.signature import SCALAR
 from .._numerics.scaling import eps_of, power_of_four
 from . import gram, rotor, study
+from .balance import lifting, null_count
 from .exact import exact_square
 from .exp import exp_bivector
 from .exp_general import exp_general
@@ -89,7 +90,10 @@ def _number_or_rotor(
 
 
 def _even_sqrt(x: Sparse, shortest: bool) -> Checked:
-    return _number_or_rotor(x, 0.5, shortest, rotor.sqrt(x, shortest), study.sqrt)
+    scale = lifting(x) if x.non_null().parts and null_count(x) > 1 else None
+    x = scale.remove(x) if scale else x
+    root, status = _number_or_rotor(x, 0.5, shortest, rotor.sqrt(x, shortest), study.sqrt)
+    return scale.restore(root, 0) if scale else root, status
 
 
 def _even_power(x: Sparse, t: Array, shortest: bool, roundings: Scalar) -> Checked:

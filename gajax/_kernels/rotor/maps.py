@@ -16,22 +16,21 @@ to the formulas of 1.
 
 import math
 from dataclasses import dataclass, replace
-from itertools import combinations
 from typing import NamedTuple, Protocol
 
 import jax.numpy as jnp
 from jax import Array, lax
 
-from ..._algebra.signature import SCALAR, grade_of
+from ..._algebra.signature import SCALAR
 from ..._numerics.derivatives import guarded_sqrt, with_derivative_of
 from ..._numerics.elementary import sincos
 from ..._numerics.scaling import eps_of
-from ..balance import blocks
 from ..exp import Pair, cosh_sinhc, study_cosh_sinhc
 from ..null_basis import CONFORMAL, from_pieces, in_basis_of, pieces
-from ..sparse import Scalar, Sparse, only_where, select, with_derivatives_of
+from ..sparse import Scalar, Sparse, select, with_derivatives_of
 from ..status import Domain
 from .angle import HALVING_LIMIT, angle_ratio, half_angle, larger_cosine
+from .central import LARGE_BOOST, beside_a_boost, with_three_nulls
 from .direction import NOISE
 from .halves import NEAR_CUT_COSINE, Halves, Simple, as_simple, fixed_halves, moving_halves
 from .parts import Rotor, take_apart
@@ -42,8 +41,6 @@ from .structure import has_double_boosts, has_halves
 # Half the gap between the eigenvalues of C, from which on they are far apart. A rotor with a smaller gap and
 # an eigenvalue below -3/4 has an angle beyond 2π/3, which is the test for both being near the cut.
 _APART = 0.25
-# The cosh of a rapidity of 4, from which on a boost would cost the motion beside it two bits.
-_LARGE_BOOST = 27
 
 
 class _Value(NamedTuple):
@@ -73,7 +70,11 @@ class _Map(Protocol):
 
 
 def log(x: Sparse, shortest: bool = False, roundings: Scalar = 1) -> tuple[Sparse, Array]:
-    return _evaluate(_Log(), take_apart(x, shortest=shortest, roundings=roundings), shortest)
+    rotor = take_apart(x, shortest=shortest, roundings=roundings)
+    value, status = _evaluate(_Log(), rotor, shortest)
+    if x.signature.n == 5 and x.signature.metric.count(0) == 3:
+        value = with_three_nulls(rotor, value)
+    return value, status
 
 
 def sqrt(x: Sparse, shortest: bool = False) -> tuple[Sparse, Array]:
@@ -141,7 +142,7 @@ def _principal(function: _Map, rotor: Rotor) -> tuple[Sparse, _Value, Array]:
         coefficients = function.off_the_cut(rotor)
         value = coefficients.at(rotor)
         if isinstance(function, _Log) and signature.metric.count(0) > 1 and not signature.is_definite:
-            value = _beside_a_boost(rotor, coefficients.factor.even, value)
+            value = beside_a_boost(rotor, coefficients.factor.even, value)
         return value, coefficients, rotor.status
     scalar, height, scale = lax.stop_gradient((rotor.scalar, guarded_sqrt(rotor.q), rotor.scale))
     apart = (scalar - height < NEAR_CUT_COSINE * scale) & (height > _APART * scale)
@@ -163,29 +164,6 @@ def _principal(function: _Map, rotor: Rotor) -> tuple[Sparse, _Value, Array]:
     return value, coefficients, status
 
 
-def _beside_a_boost(rotor: Rotor, ratio: Array, logarithm: Sparse) -> Sparse:
-    """The blocks of the logarithm with two null vectors, which cancel by the rapidity of a large boost.
-
-    R = (scalar + b)(1 + t) for a simple b and a null t = Q·B/b², and its logarithm is ratio·b + t. As b is
-    simple, those blocks of it follow from the others.
-    """
-    scalar, scale, bivector, product, ratio, fixed = lax.stop_gradient(
-        (rotor.scalar, rotor.scale, rotor.bivector, rotor.quad_bivector, ratio, logarithm)
-    )
-    large = scalar > _LARGE_BOOST * scale
-    per_square = jnp.where(large, 1 / jnp.where(large, (scalar - scale) * (scalar + scale), 1), 0)
-    shift, boost, parts = product * per_square, bivector.non_null(), dict(fixed.parts)
-    offsets, sizes = blocks((bivector - shift * scalar).ideal()), blocks(bivector + rotor.quad)
-    for first, second in combinations((nulls for nulls in offsets if grade_of(nulls) == 1), 2):
-        a, b = offsets[first], offsets[second] * per_square
-        better = large & (a.largest() * b.largest() * boost.largest() <= sizes[first | second].largest())
-        block = (
-            blocks(shift)[first | second] - (a ^ only_where(better, b)).product(boost, grades=(2,)) * ratio
-        )
-        parts |= {blade: jnp.where(better, part, parts[blade]) for blade, part in block.parts.items()}
-    return with_derivatives_of(fixed.like(parts), logarithm)
-
-
 def _beside_a_dilation(rotor: Rotor, logarithm: Sparse) -> Sparse:
     """The Euclidean block of the logarithm, which cancels by the rapidity of a large dilation.
 
@@ -197,7 +175,7 @@ def _beside_a_dilation(rotor: Rotor, logarithm: Sparse) -> Sparse:
         (rotor.scalar, rotor.q, rotor.scale, rotor.bivector, logarithm)
     )
     larger = larger_cosine(scalar, q, scale)
-    large = larger > _LARGE_BOOST * scale
+    large = larger > LARGE_BOOST * scale
     larger = jnp.where(large, larger, 1)
     cosine = jnp.clip(scalar / larger, NEAR_CUT_COSINE * 1.5, 1)
     rotation = bivector * (angle_ratio(cosine, None, jnp.ones_like(cosine), boosts=True).even / larger)

@@ -31,6 +31,8 @@ from .structure import has_halves, quads_are_null, rotation_planes, space_and_ti
 
 # A unit plane with larger coefficients than this is in a fast frame.
 _FAST_FRAME = 4
+# In eps: the most of an error that rounding can explain.
+_REACH = 32
 
 
 def beside_translations(
@@ -100,27 +102,54 @@ def _to_second_order(
 ) -> tuple[Sparse, Sparse]:
     """P, and the terms of B∧P with several null vectors. A term of second order keeps a moved plane simple.
 
-    It cancels for parallel offsets. A small block of R says so itself, by δ·B∧P = scalar·Q and B = δP + b.
+    It cancels for parallel offsets, and magnifies the noise that a pitch leaves in them. A small block of R
+    says so itself, by δ·B∧P = scalar·Q and B = δP + b.
     """
-    # That term solves P0∧x = -offset∧offset/2. The metric's solution would cancel by this squared length.
-    square = unit.sum_of_squares()
-    second_order = euclidean(offset ^ offset).product(euclidean(unit), grades=(2,)) * (0.5 / square)
-    plane = unit + offset + unit.like(second_order.parts)
+    plane = unit + offset + _second_order(unit, offset, offset) * 0.5
     wedge, per_angle = bivector ^ plane, reciprocal_of(nonzero(angle))
-    offsets = {nulls: block.largest() for nulls, block in blocks(offset).items()}
-    for nulls, block in blocks(bivector + rotor.quad).items():
+    offsets, given = blocks(offset), blocks(bivector + rotor.quad)
+    slowness = jnp.maximum(unit.sum_of_squares() / _FAST_FRAME**2, 1)
+    for nulls, block in given.items():
         if grade_of(nulls) < 2:
             continue
-        better = angle > 0
-        if grade_of(nulls) == 2:
-            first, second = (size * angle for vector, size in offsets.items() if vector & nulls)
-            better &= block.largest() * jnp.maximum(square / _FAST_FRAME**2, 1) < first * second
+        if grade_of(nulls) > 2:
+            wedge = _replaced(angle > 0, block * (rotor.scalar * per_angle), wedge)
+            continue
+        (first, first_size), (second, second_size) = (
+            (x, given[vector].largest()) for vector, x in offsets.items() if vector & nulls
+        )
+        # Each offset has the noise of its block of R, over δ.
+        noises = first_size * second.largest(), second_size * first.largest()
+        size, noise = block.largest() * slowness, jnp.maximum(*noises)
+        better = size < angle * jnp.maximum(noise, first_size * second_size)
         known = block.grade(4) * jnp.where(better, rotor.scalar * per_angle, 0)
         wedge = _replaced(better, known, wedge)
-        if grade_of(nulls) == 2:
-            own = (block.grade(2) + known.product(unit, grades=(2,))) * jnp.where(better, per_angle, 0)
-            plane = _replaced(better, own, plane)
+        better = size < angle * noise
+        own = (block.grade(2) + known.product(unit, grades=(2,))) * jnp.where(better, per_angle, 0)
+        defect = own.parts[nulls] - plane.parts[nulls]
+        better &= abs(defect) * angle <= _REACH * eps_of(angle) * noise
+        plane = _replaced(better, own, plane)
+        if block.signature.n - grade_of(block.signature.null_vectors) > 2:
+            noisier = noises[0] > noises[1]
+            plane = _replaced(better & noisier, _with_area(unit, first, second, defect), plane)
+            plane = _replaced(better & ~noisier, _with_area(unit, second, first, defect), plane)
     return plane, wedge.keep(lambda blade: grade_of(blade & wedge.signature.null_vectors) > 1)
+
+
+def _second_order(unit: Sparse, first: Sparse, second: Sparse) -> Sparse:
+    """The x with P0∧x = -first∧second. The metric's solution would cancel by the squared length of P0."""
+    found = euclidean(first ^ second).product(euclidean(unit), grades=(2,))
+    return unit.like(found.parts) * (1 / unit.sum_of_squares())
+
+
+def _with_area(unit: Sparse, offset: Sparse, other: Sparse, change: Array) -> Sparse:
+    """The nearest offset for which the term of second order is larger by `change`."""
+    other, _, per_size = near_one(other)
+    one, nulls = jnp.ones_like(change), unit.signature.null_vectors
+    slopes = unit.like(
+        {b: _second_order(unit, unit.like({b: one}), other).parts[nulls] for b in offset.parts}
+    )
+    return offset + slopes * (change * per_size / nonzero(jnp.asarray(slopes.sum_of_squares())))
 
 
 def _replaced(where: Array, block: Sparse, x: Sparse) -> Sparse:
