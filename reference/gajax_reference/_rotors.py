@@ -103,7 +103,8 @@ def _rotation_planes(rotor: Multivector) -> Iterator[Multivector]:
     bivector = rotor.grade(2)
     candidates: list[Multivector] = []
     with suppress(NoRealValue):
-        candidates += split(bivector)
+        # A part that is rounding noise would point elsewhere at each precision.
+        candidates += [part for part in split(bivector) if top(part) > top(bivector) - mp.prec + GUARD_BITS]
     candidates += [plane | rotor.grade(4) for plane in algebra.basis(2)]
     candidates += [bivector | space for space in algebra.basis(4)]
     for axis in algebra.basis(1):

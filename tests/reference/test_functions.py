@@ -95,6 +95,13 @@ def test_noise_does_not_make_a_rotation_plane_of_a_null_one():
     assert_close(ref.exp(ref.log(null - 1)), null - 1)
 
 
+def test_noise_does_not_give_minus_a_boost_a_rotation_plane():
+    algebra = ref.Algebra(1, 3, 1)
+    with mp.workprec(192):
+        rotor = algebra.vector([-2, -2, -1, 0, 1]) * algebra.vector([-2, 2, 1, 1, 1]) / mp.sqrt(2)
+        assert_close(ref.exp(ref.log(rotor)), rotor)
+
+
 def test_an_isoclinic_bivector_has_a_split():
     bivector = CL4.bivector([1, 2, 3, 3, -2, 1])
     first, second = ref.split(bivector)

@@ -9,7 +9,7 @@ from mpmath import mp
 
 import gajax_reference as ref
 
-from .._score import PRECISION
+from .._score import PRECISION, size
 
 # π is not exact, so what should vanish at a multiple of it is rounding noise below this many bits.
 TRUSTED_BITS = PRECISION - 32
@@ -116,15 +116,16 @@ def reflected(algebra: ref.Algebra, draw: Draw) -> ref.Multivector:
     return product / ref.norm(product)
 
 
-def trusted(x: ref.Multivector) -> ref.Multivector:
-    """Without the error of π at the working precision."""
-    return x.rounded(TRUSTED_BITS + mp.prec - PRECISION)
+def trusted(x: ref.Multivector, lost: float = 0) -> ref.Multivector:
+    """Without the error of π at the working precision, which may have grown by so many bits."""
+    return x.rounded(TRUSTED_BITS + mp.prec - PRECISION - int(max(0, lost)))
 
 
 def exponential(bivector: ref.Multivector, draw: Draw) -> ref.Multivector:
     """exp(B), with exact zeros at the multiples of π."""
     rotor = ref.exp(bivector).grade(0, 2, 4)
-    return trusted(rotor) if any(term.pi for term in draw.bivector) else rotor
+    # A long translation magnifies the error of π.
+    return trusted(rotor, size(bivector) - size(rotor)) if any(term.pi for term in draw.bivector) else rotor
 
 
 def element_of(algebra: ref.Algebra, draw: Draw) -> ref.Multivector:

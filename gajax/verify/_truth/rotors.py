@@ -206,6 +206,10 @@ def _raised(rotor: ExactRotor, t: Any) -> tuple[ref.Multivector, list[ref.Multiv
     """k^t exp(tB), and how it follows each move."""
     factor = mp.power(rotor.scale or 1, t)
     unit = ref.exp(rotor.bivector * t).grade(0, 2, 4)
+    if rotor.margin > 0 and rotor.is_simple:
+        # Each power is a scalar plus a multiple of the rotor's bivector. Any other term is noise.
+        kept = (int(c != 0) for c in (rotor.unit.grade(2) + 1).dense())
+        unit = unit.weighted(unit.algebra.multivector(kept))
     # On the cut, what vanishes at a multiple of π is left as noise, which a large scale lifts into range.
     value = (unit.rounded(TRUSTED_BITS) if rotor.margin <= 0 else unit) * factor
     columns = ref.jacobian(ref.exp, rotor.bivector * t) if rotor.moves else []
