@@ -33,9 +33,10 @@ from ..._xla.fusion import fused
 from .. import maps, products
 from ..exp import cosh_sinhc
 from ..rotor.direction import NOISE
+from ..rotor.nearest import onto_the_group
 from ..rotor.scale import roundings_in
-from ..rotor.structure import has_halves
-from ..sparse import Scalar, Sparse
+from ..rotor.structure import has_fast_frames, has_halves, needs_nearest_rotor
+from ..sparse import Scalar, Sparse, select, with_derivatives_of
 from ..status import Domain, flag
 from .versor_matrix import Rows, squared_scale, within_range
 
@@ -85,6 +86,14 @@ def _with_settled_sign(R: Sparse) -> Sparse:
     return R.like(R.parts | {SCALAR: with_derivative_of(settled, R.parts[SCALAR])})
 
 
+def _on_the_group(R: Sparse, square: Array, roundings: Scalar) -> Sparse:
+    """A product that has cancelled lies off the group by its noise, which a long logarithm would magnify."""
+    size, per_size = power_of_four(jnp.asarray(R.size()))
+    wanted = (square > 0) & (roundings > NOISE)
+    fixed = lax.stop_gradient((R.non_null() * per_size, square * per_size * per_size))
+    return with_derivatives_of(select(wanted, onto_the_group(*fixed, roundings) * size + R.ideal(), R), R)
+
+
 def minus(R1: Sparse, R0: Sparse, side: Side) -> tuple[Sparse, Array]:
     """Near R1 = ±R0, ~R0·R1 is formed from their exact difference, so a short step keeps its digits."""
     R0, R1 = within_range(R0), within_range(R1)
@@ -95,7 +104,10 @@ def minus(R1: Sparse, R0: Sparse, side: Side) -> tuple[Sparse, Array]:
         sign = jnp.where(2 * (end - start * candidate).largest() < start.largest(), candidate, sign)
     rest = R1 - R0 * sign
     step = _composed(~R0, rest, side) + square * sign
-    B, found = _shortest_log(_with_settled_sign(step), roundings_in(step, R0, rest))
+    roundings = roundings_in(step, R0, rest)
+    if has_fast_frames(R0.signature) and not needs_nearest_rotor(R0.signature):
+        step = _on_the_group(_as_rotor(step), square * squared_scale(R1)[0], roundings)
+    B, found = _shortest_log(_with_settled_sign(step), roundings)
     return B, jnp.maximum(status, found)
 
 

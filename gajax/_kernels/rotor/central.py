@@ -64,7 +64,8 @@ def with_three_nulls(rotor: Rotor, logarithm: Sparse) -> Sparse:
         terms = own[blade].largest() * gain * jnp.maximum(gain * scale, 1)
         terms = jnp.minimum(terms, found[first].largest() * found[second].largest())
         part = fixed.parts[blade]
-        central[blade] = jnp.where(abs(part) <= _ZERO * eps * gain * abs(given.parts[blade]), 0, part)
+        cancelled = jnp.minimum(terms, gain * abs(given.parts[blade]))
+        central[blade] = jnp.where(abs(part) <= _ZERO * eps * cancelled, 0, part)
         noises[blade] = terms + abs(part)
         reach += own[nulls ^ blade].largest() * abs(central[blade])
     residual = own[nulls] - (t ^ t.like(central))

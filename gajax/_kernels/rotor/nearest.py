@@ -29,7 +29,7 @@ from ..balance import blocks, term_sizes
 from ..exact import Words
 from ..gram import exact_gram, gram_table
 from ..null_basis import CONFORMAL
-from ..sparse import Sparse, only_where, pairwise_sum, select
+from ..sparse import Scalar, Sparse, only_where, pairwise_sum, select
 
 # In eps of a gradient. A larger residual is drift, and less than this of the gradient itself is noise.
 _ROUNDING = 16
@@ -158,6 +158,24 @@ class Projection:
             total += direction * (step - _dot(total, direction))
         x = select(wanted, self._x, self._x.like({SCALAR: scale}))
         return Nearest.of(x, only_where(wanted, _weighted(total, self._sizes)), scale)
+
+
+def onto_the_group(x: Sparse, square: Array, roundings: Scalar) -> Sparse:
+    """The same step in working precision, for an X without null vectors that has so many `roundings` in it.
+
+    A residual is then off by one rounding, so an equation whose gradient is too short to matter is damped.
+    """
+    directions: list[Sparse] = []
+    step, damping = x.like({}), 1 / (roundings * roundings)
+    for blade, terms in reversed(gram_table(x.signature, tuple(x.parts), reverse_sign)):
+        row = _gradient(x, terms)
+        residual = _dot(x * 0.5 + step, row) - (square if blade == SCALAR else 0)
+        for direction in directions:
+            row -= direction * _dot(row, direction)
+        per_length = lax.rsqrt(jnp.asarray(row.sum_of_squares() + damping))
+        directions.append(row * per_length)
+        step -= directions[-1] * (residual * per_length)
+    return x + only_where(step.largest() <= _ROUNDING * eps_of(square) * roundings, step)
 
 
 def _traces(x: Sparse) -> dict[Blade, Array]:

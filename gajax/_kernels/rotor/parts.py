@@ -24,12 +24,12 @@ from ..._algebra.signature import SCALAR
 from ..._numerics.derivatives import nonzero, with_derivative_of
 from ..._numerics.scaling import power_of_four
 from ..exp import quad_square
-from ..null_basis import CONFORMAL, orthonormal
+from ..null_basis import orthonormal
 from ..sparse import Scalar, Sparse, select, with_derivatives_of
 from ..status import Domain, flag
 from .nearest import Nearest, Projection
 from .scale import gram_quadvector, is_far_from_rotors, scale_of
-from .structure import has_dual_scale, has_fast_frames, is_hyperbolic_five_space, space_and_time
+from .structure import has_dual_scale, is_hyperbolic_five_space, needs_nearest_rotor, space_and_time
 
 
 @dataclass(frozen=True)
@@ -114,9 +114,7 @@ def take_apart(x: Sparse, *, shortest: bool = False, roundings: Scalar = 1) -> R
     largest = jnp.asarray(x.non_null().largest())
     magnitude, reciprocal = power_of_four(jnp.where(largest == 0, 1, largest))
     x = x.like(x.parts | {SCALAR: jnp.where(largest == 0, 1, x.scalar)}) * reciprocal
-    has_cartan_form = is_hyperbolic_five_space(signature) and signature != CONFORMAL
-    cancels = signature.n == 5 and has_fast_frames(signature) and not has_cartan_form
-    projection = Projection(x) if cancels else None
+    projection = Projection(x) if needs_nearest_rotor(signature) else None
     scale, scale_noise, status = scale_of(orthonormal(x), reciprocal, projection, roundings)
     if signature.n > 3:
         far = is_far_from_rotors(orthonormal(x), roundings)
@@ -132,7 +130,7 @@ def take_apart(x: Sparse, *, shortest: bool = False, roundings: Scalar = 1) -> R
         # The derivatives are still those of the plain formulas.
         product = with_derivatives_of(nearest.quad_bivector.high, product)
         q = None if q is None or nearest.q is None else with_derivative_of(nearest.q.high, q)
-    elif has_cartan_form:
+    elif is_hyperbolic_five_space(signature):
         assert q is not None
         q, product = _without_the_boost(x, scale, q, product)
     status = jnp.where(largest == 0, int(Domain.SINGULAR), status)

@@ -1,5 +1,6 @@
 """The algebraic facts about a signature on which the rotor kernels specialise."""
 
+from ..._algebra.null_basis import NullBasis
 from ..._algebra.signature import Blade, Signature
 
 
@@ -28,6 +29,12 @@ def quads_are_null(signature: Signature) -> bool:
 def has_fast_frames(signature: Signature) -> bool:
     """Whether a boost can stretch the plane of another motion, which takes three non-null vectors."""
     return sum(_counts(signature)) > 2 and not signature.is_definite
+
+
+def needs_nearest_rotor(signature: Signature) -> bool:
+    """Whether Q² and Q·B can cancel, with no Cartan form to take them from."""
+    has_cartan_form = is_hyperbolic_five_space(signature) and not isinstance(signature, NullBasis)
+    return signature.n == 5 and has_fast_frames(signature) and not has_cartan_form
 
 
 def has_dual_scale(signature: Signature) -> bool:

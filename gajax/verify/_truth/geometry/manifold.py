@@ -155,7 +155,11 @@ def _either_way(start: ref.Multivector, end: ref.Multivector, distance: Any) -> 
     if abs(whole["e"]) > _NEAR_A_TIE:
         return {"sign": (distance, abs(distance))}
     with mp.workprec(_TIE_BITS):
-        step = ref.log(whole)
+        try:
+            step = ref.log(whole)
+        except ref.NoRealValue:
+            # Rounding has given a quadvector a trace of a boost, with which it has no logarithm.
+            step = ref.log(whole.grade(4))
         steps = step, _other_way(step)
     lengths = map(manifold.length, steps)
     return {"length": (distance, min(lengths, key=lambda length: abs(length - distance)))}
