@@ -175,7 +175,7 @@ def onto_the_group(x: Sparse, square: Array, roundings: Scalar) -> Sparse:
         per_length = lax.rsqrt(jnp.asarray(row.sum_of_squares() + damping))
         directions.append(row * per_length)
         step -= directions[-1] * (residual * per_length)
-    return x + only_where(step.largest() <= _ROUNDING * eps_of(square) * roundings, step)
+    return x + only_where(jnp.asarray(step.largest()) <= _ROUNDING * eps_of(square) * roundings, step)
 
 
 def _traces(x: Sparse) -> dict[Blade, Array]:
