@@ -11,14 +11,12 @@ from mpmath import mp
 
 import gajax_reference as ref
 
-from .._score import Perturbation, block_ids, limits, norms, size
+from .._score import Perturbation, block_ids, limits, norms
 from .draws import TRUSTED_BITS
 from .planes import blades
 
 # A block that is exactly zero is not rounded. It gets a weight this many bits above the largest other one.
 _RIGID_BITS = 64
-# Taking a multiple of π off a bivector loses at most this many of the trusted bits.
-_NOISE_BITS = 16
 
 
 def _angle(a: Any, q: Any) -> Any:
@@ -42,12 +40,6 @@ class ExactRotor:
         self.eps = limits(dtype).eps
         # log2 of the part of `unit` that is lost where `value` underflows.
         self.flushed = limits(dtype).smallest - float(mp.log(scale or 1, 2))
-
-    @property
-    def is_simple(self) -> bool:
-        """Whether the rotor has no quadvector, and that of B∧B is no more than the noise in π."""
-        wedge = size(self.bivector ^ self.bivector) - 2 * max(size(self.bivector), 0)
-        return not any(self.unit.grade(4).dense()) and wedge < _NOISE_BITS - TRUSTED_BITS
 
     @cached_property
     def exp_jacobian(self) -> list[ref.Multivector]:

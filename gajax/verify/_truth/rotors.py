@@ -206,8 +206,8 @@ def _raised(rotor: ExactRotor, t: Any) -> tuple[ref.Multivector, list[ref.Multiv
     """k^t exp(tB), and how it follows each move."""
     factor = mp.power(rotor.scale or 1, t)
     unit = ref.exp(rotor.bivector * t).grade(0, 2, 4)
-    if rotor.margin > 0 and rotor.is_simple:
-        # Each power is a scalar plus a multiple of the rotor's bivector. Any other term is noise.
+    if rotor.margin > 0 and not any(rotor.unit.grade(4).dense()):
+        # A power of a simple rotor is a scalar plus a multiple of its bivector. Any other term is noise.
         kept = (int(c != 0) for c in (rotor.unit.grade(2) + 1).dense())
         unit = unit.weighted(unit.algebra.multivector(kept))
     # On the cut, what vanishes at a multiple of π is left as noise, which a large scale lifts into range.
