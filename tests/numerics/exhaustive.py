@@ -9,13 +9,14 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 
 from gajax._numerics import elementary
 from gajax._xla import device_math
 from gajax.verify._run.emulation import DEVICES, emulated
 
-CHUNK = 2**16
+CHUNK = 2**18
 TINY = float(np.finfo("float32").tiny)
 
 
@@ -55,11 +56,19 @@ FUNCTIONS = {
 
 def ulps(got, truth, floor=0):
     """Infinite for a wrong NaN. XLA flushes subnormal numbers, so a result near them may be 0."""
-    got, size = np.asarray(got, float), np.maximum(abs(truth), floor)
-    errors = abs(got - truth) / np.ldexp(1.0, np.frexp(size)[1] - 24)
-    same = (got == truth.astype("float32")) & ~np.isfinite(got) | np.isnan(got) & np.isnan(truth)
+    with jax.enable_x64(True):
+        return np.asarray(_ulps(got, truth, floor))
+
+
+@jax.jit
+def _ulps(got, truth, floor):
+    """One loop, where NumPy's twenty would take most of the time of a sweep."""
+    size = jnp.maximum(abs(truth), floor)
+    leading = (size.view("int64") >> 52 << 52).view("float64")
+    errors = abs(got - truth) / leading * 2**23
+    same = (got == truth.astype("float32")) & ~jnp.isfinite(got) | jnp.isnan(got) & jnp.isnan(truth)
     flushed = (size < 4 * TINY) & (abs(got) < 4 * TINY) & ((got == 0) | (size < TINY))
-    return np.where(same | flushed, 0, np.where(np.isnan(errors), np.inf, errors))
+    return jnp.where(same | flushed, 0, jnp.where(jnp.isnan(errors), jnp.inf, errors))
 
 
 def inputs(stride) -> Iterator[np.ndarray]:
@@ -87,7 +96,8 @@ def worst_errors(name, devices, stride):
             truth, floor = function.truth(x.astype(float)), function.floor(x) if function.floor else 0
             for device, program in programs.items():
                 errors = ulps(program(x), truth, floor)
-                worst[device] = max(worst[device], (float(errors.max()), float(x[errors.argmax()])))
+                at = errors.argmax()
+                worst[device] = max(worst[device], (float(errors[at]), float(x[at])))
     return worst
 
 

@@ -19,12 +19,12 @@ divide = emulated(device_math.divide, WORST)
 
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_a_function_meets_its_bound_across_the_range(name):
-    assert worst_errors(name, [WORST], 2**16 + 1)[WORST][0] <= FUNCTIONS[name].bound
+    assert worst_errors(name, [WORST], 2**14 + 1)[WORST][0] <= FUNCTIONS[name].bound
 
 
 def test_the_sweep_sees_the_devices_own_logarithm(monkeypatch):
     monkeypatch.setitem(FUNCTIONS, "log", Function(jnp.log, np.log, 1))
-    assert worst_errors("log", [WORST], 2**16 + 1)[WORST][0] > 4000
+    assert worst_errors("log", [WORST], 2**14 + 1)[WORST][0] > 4000
 
 
 def test_quotients_across_the_range():
@@ -71,3 +71,9 @@ def test_a_divisor_near_one_may_be_computed_twice():
     angles = np.random.default_rng(0).uniform(-5e-4, 5e-4, (4096, 3)).astype("float32")
     found = emulated(lambda R: vga3d.to_euler(R, "ZYX"), "gpu")(vga3d.from_euler("ZYX", angles))
     np.testing.assert_allclose(found, angles, rtol=0, atol=1e-9)
+
+
+def test_the_sweep_counts_in_ulp_and_forgives_no_wrong_special_value():
+    got = np.float32([1 + 2.0**-22, 1.5, 0, np.inf, np.nan, np.nan, np.inf, 1, 0, 1e-30])
+    truth = np.array([1, 1.5 + 2.0**-24, 1e-39, 1e39, np.nan, 1, 1e38, np.nan, 1, 0])
+    np.testing.assert_array_equal(ulps(got, truth), [2, 0.5, 0, 0, 0, np.inf, np.inf, np.inf, 2**23, np.inf])
