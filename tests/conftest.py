@@ -25,12 +25,21 @@ jax.config.update("jax_numpy_rank_promotion", "raise")
 
 # Compiling is most of the time. `nox` leaves these to `nox -s long`, and runs cheaper cases of the same code.
 _LONG = re.compile(
-    r"""test_every_operation\[(pga3d|vga3d|cga3d|constructions)\]
+    r"""test_every_operation\[(pga3d|vga3d|cga3d|constructions|rotors)\]
     | test_no_step_makes_a_nan_without_jit\[\((4,\ 1|2,\ 2|3,\ 1,\ 1)\)\]
     | test_the_derivatives_of_exp_are_those_of_its_series\[\((4,|4,\ 1)\)\]
     | test_what_was_found_stays_fixed\[(Cl\(4,1\)\ normalize-jvp|Cl\((3,2|\d,\d,[2-5])\)|cga3d\ sqrt\ float32)
-    | test_each_kind_of_signature_meets_the_bound\[(power|exp|factor)
-    | test_the_main_operations\[Cl\((3,1|4)\)
+    | test_each_kind_of_signature_meets_the_bound\[(power|exp|factor|sqrt-\(2,\ 2,\ 1)
+    | test_the_main_operations\[(Cl\((3,1|1,3|2,2|4)\)|cga3d)
+    | test_where_there_is_no_logarithm\[\(3,\ 2\)
+    | test_log_undoes_exp_to_second_order\[\((4,|3,\ 1)\)\]
+    | test_the_mean_balances_the_logarithms_whatever_the_signs\[Algebra\(2,\ 1,\ 0\)
+    | test_the_spline_is_smooth_through_large_steps_flips_and_repeats\[Algebra\(3,\ 0,\ 1\)
+    | test_the_mean_of_boosts_is_right_or_nan
+    | test_a_far_point_survives_a_rigid_motion
+    | test_two_processes_each_compute_their_share
+    | test_a_dask_cluster_gives_the_same_result
+    | test_memory_stays_flat_as_the_search_grows
     | test_the_default_audit_passes_what_is_right\[\w+-vjp
     | test_elementwise_operations_need_no_collectives
     | test_the_spline_is_a_pytree_and_differentiable_in_its_keys_and_times
