@@ -52,7 +52,7 @@ def absent_device(name: str) -> Any:
 
 
 def _of_jaxlie(batch: int, dtype: str) -> dict[str, Work]:
-    import jaxlie
+    from .ratios.jaxlie_peer import jaxlie
 
     def array(length: int) -> Any:
         return jax.ShapeDtypeStruct((batch, length), dtype)

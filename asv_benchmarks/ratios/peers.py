@@ -7,13 +7,13 @@ from typing import Any
 
 import jax
 import jax.numpy as jnp
-import jaxlie
 import kingdon
 import numpy as np
 
 import gajax as ga
 from gajax.geometry import pga3d, vga3d
 
+from .jaxlie_peer import jaxlie
 from .timing import Form
 
 # clifford takes one element at a time, so a small batch, which stays in the cache, is its best case.

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
-import jaxlie
 import numpy as np
 from jax import lax
 
@@ -17,6 +16,7 @@ from gajax.geometry import pga3d
 from ..inputs import ALGEBRAS, elements, numbers, points, rotors
 from ..tasks import TASKS, task
 from . import peers
+from .jaxlie_peer import jaxlie
 from .peers import batched_or_mapped, from_jaxlie, from_tangent, jitted, to_jaxlie, to_tangent
 from .textbook import in_c
 from .timing import Contest, Form

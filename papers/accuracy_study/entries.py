@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from asv_benchmarks.ratios import jaxlie_peer  # noqa: F401
 from gajax.verify import Report, audit
 
 GAJAX = "gajax"

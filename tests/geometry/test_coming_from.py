@@ -5,11 +5,11 @@ from operator import attrgetter
 from pathlib import Path
 from types import SimpleNamespace
 
-import jaxlie
 import pytest
 from scipy.spatial.transform import RigidTransform, Rotation
 
 import gajax as ga
+from asv_benchmarks.ratios.jaxlie_peer import jaxlie
 
 PAGE = (Path(__file__).parents[2] / "docs" / "coming-from.md").read_text("utf-8")
 pytestmark = pytest.mark.quick

@@ -3,7 +3,6 @@
 import pickle
 
 import jax
-import jaxlie
 import numpy as np
 import pytest
 from jax.sharding import AbstractMesh, AxisType, NamedSharding
@@ -12,6 +11,7 @@ from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation, RotationSpline, Slerp
 
 import gajax as ga
+from asv_benchmarks.ratios.jaxlie_peer import jaxlie
 from gajax.geometry import pga3d, vga3d
 from tests.geometry.helpers import (
     COUNT,

@@ -1,13 +1,13 @@
 """The projective models, against jaxlie and against vector algebra."""
 
 import jax
-import jaxlie
 import numpy as np
 import pytest
 from numpy.linalg import norm
 from scipy.spatial.transform import RigidTransform
 
 import gajax as ga
+from asv_benchmarks.ratios.jaxlie_peer import jaxlie
 from gajax.geometry import pga2d, pga3d, vga3d
 from tests.geometry.helpers import (
     COUNT,

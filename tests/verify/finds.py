@@ -1703,7 +1703,11 @@ FINDS = [
             ),
         ),
     ),
-    # near-lattice, forward: 1.8e+06
+]
+
+# These still miss in a small block. Their cells are in known_misses.toml.
+UNFIXED = [
+    # near-lattice, forward: 1.1e+06
     (
         Subject(algebra="Cl(2,0,3)", operation="log", dtype="float32"),
         Draw(

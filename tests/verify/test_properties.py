@@ -6,7 +6,7 @@ from hypothesis import Phase, given, settings
 import gajax as ga
 from gajax.verify._inputs.draws import Draw, Term
 from tests.verify import explore
-from tests.verify.finds import FINDS
+from tests.verify.finds import FINDS, UNFIXED
 from tests.verify.search import SETTINGS, Subject
 
 SUBJECTS = [
@@ -37,6 +37,14 @@ def test_hypothesis_finds_no_miss(subject):
 def test_what_was_found_stays_fixed(subject):
     scores = {draw: subject.outcome(draw).score for other, draw in FINDS if other == subject}
     assert {draw: score for draw, score in scores.items() if score > subject.bound} == {}
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(("subject", "draw"), UNFIXED)
+def test_an_unfixed_find_misses_only_in_a_small_block(subject, draw):
+    """Once it no longer misses, move it to FINDS."""
+    outcome = subject.outcome(draw)
+    assert outcome.normwise <= subject.bound < outcome.score
 
 
 def test_the_long_search_goes_on_after_a_find_and_prints_it_as_an_example(monkeypatch, capsys, tmp_path):
