@@ -204,7 +204,8 @@ def apply_versor(V: Sparse, x: Sparse) -> Sparse:
     if V.signature.is_definite or not V.parts:
         return with_grades(action(V, x), grades_of(x))
     # The square of a large boost can overflow where its action does not.
-    size = jnp.asarray(V.largest())
-    reach = 2.0 ** (jnp.finfo(size.dtype).maxexp // 2)
-    shrink, grow = (jnp.where(size > reach / 16, (16 * reach) ** k, jnp.ones_like(size)) for k in (-1, 1))
+    square = jnp.asarray(V.sum_of_squares())
+    reach = 2.0 ** (jnp.finfo(square.dtype).maxexp // 2)
+    large = square > (reach / 16) ** 2
+    shrink, grow = (jnp.where(large, (16 * reach) ** k, jnp.ones_like(square)) for k in (-1, 1))
     return with_grades(action(V * shrink, x) * grow * grow, grades_of(x))

@@ -145,3 +145,13 @@ def test_norm_squared_has_a_sign():
     x = ga.Algebra(1, 1).vector([3, 5])
     assert ga.norm_squared(x) == -16
     assert ga.norm(x) == 4
+
+
+@pytest.mark.parametrize("signature", [(1, 1), (1, 3), (1, 4)], ids=str)
+@pytest.mark.parametrize("exponent", [57, 59, 61, 63, 70])
+def test_a_boost_acts_where_its_square_overflows(signature, exponent):
+    algebra, size = ga.Algebra(*signature), 2.0**exponent
+    V = algebra.multivector(e=size, e12=size, dtype="float32")
+    x = algebra.multivector(e1=2.0**-30, dtype="float32")
+    exact = V.astype("float64") * x.astype("float64") * ~V.astype("float64")
+    np.testing.assert_array_equal((V >> x).coeffs, algebra.multivector(exact.grade(1), grades=1).coeffs)
