@@ -39,6 +39,9 @@ def _arm(dtype: str) -> tuple[jax.Array, ...]:
 
 def _edges(dtype: str) -> tuple[ga.Multivector, ...]:
     """The residuals stay below a half turn."""
+    if not hasattr(pga3d, "log_jacobian"):
+        # asv skips a benchmark whose setup raises this, and fails on any other error.
+        raise NotImplementedError("this commit of gajax has no log_jacobian")
     first, step, error = (rotors(ALGEBRAS["PGA"], (EDGES,), dtype, seed) for seed in range(3))
     return first, first * step * error, step
 

@@ -48,7 +48,8 @@ class Compile(_OnBatches):
 
 
 class Run(_OnBatches):
-    rounds, repeat, warmup_time = 1, (5, 20, 1.0), 0.05
+    # The two commits take turns, round by round. In a single round, a change of load passes for one of speed.
+    rounds, repeat, warmup_time = 3, (5, 20, 1.0), 0.05
 
     def setup(self, *parameters: object) -> None:
         super().setup(*parameters)
