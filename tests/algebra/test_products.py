@@ -152,6 +152,7 @@ def test_norm_squared_has_a_sign():
 def test_a_boost_acts_where_its_square_overflows(signature, exponent):
     algebra, size = ga.Algebra(*signature), 2.0**exponent
     V = algebra.multivector(e=size, e12=size, dtype="float32")
-    x = algebra.multivector(e1=2.0**-30, dtype="float32")
+    # Across the plane of the boost the huge terms cancel, after they have been formed.
+    x = algebra.vector(np.float32([2.0**-30, 0, 1, 1, 1][: sum(signature)]))
     exact = V.astype("float64") * x.astype("float64") * ~V.astype("float64")
     np.testing.assert_array_equal((V >> x).coeffs, algebra.multivector(exact.grade(1), grades=1).coeffs)
