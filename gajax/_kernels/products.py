@@ -204,6 +204,7 @@ def apply_versor(V: Sparse, x: Sparse) -> Sparse:
     if V.signature.is_definite or not V.parts:
         return with_grades(action(V, x), grades_of(x))
     # The square of a large boost can overflow where its action does not.
+    # A sum of squares tells that more cheaply than the largest coefficient, and may itself be infinite.
     square = jnp.asarray(V.sum_of_squares())
     reach = 2.0 ** (jnp.finfo(square.dtype).maxexp // 2)
     large = square > (reach / 16) ** 2

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from asv_benchmarks.ratios import jaxlie_peer  # noqa: F401
+from asv_benchmarks.ratios import jaxlie_peer  # noqa: F401 (lets the audited text import jaxlie)
 from gajax.verify import Report, audit
 
 GAJAX = "gajax"
