@@ -22,17 +22,13 @@ from . import internals
 from .cpu_loops import Function, in_few_loops
 from .device_math import accurately, bind_on_device
 from .packing import batch_first, broadcast_together, in_one_row
+from .small_batches import BARRIERS, in_rows, stages_for
 from .straight_line import NotStraight, Stage, count, flatten, transposed
 
-# The operations that XLA will not recompute. A kernel with few of them fuses well by itself, and better,
-# since it can then join its neighbours' loop.
-_BARRIERS = ("div", "rem", "sqrt", "rsqrt", "exp", "log")
+# A kernel with few barriers fuses well by itself, and better, since it can then join its neighbours' loop.
 _FEWEST_BARRIERS = 6
 # Past this many steps, one such operation is enough to make recomputing dear.
 _LONG = 400
-# At each call XLA sets up a buffer for every instruction in a loop's body, which this many elements do not
-# repay. So up to this many steps they get separate operations. A longer kernel would compile too slowly.
-_FEW, _SHORT = 2048, 700
 
 
 class _Kernel:
@@ -125,7 +121,7 @@ def fused(function: Callable[..., Any], *arguments: Any, always: bool = False) -
     except NotStraight:
         return function(*arguments)
     fewest = 0 if always else 1 if len(steps.steps) > _LONG else _FEWEST_BARRIERS
-    if not leaves or count(steps.steps, _BARRIERS) < fewest:
+    if not leaves or count(steps.steps, BARRIERS) < fewest:
         return function(*arguments)
     name = getattr(function, "__name__", "kernel")
     kernel = _Kernel(
@@ -166,8 +162,10 @@ def _lowered_for_cpu(context: Any, *operands: Any, kernel: _Kernel) -> Any:
 
 def _on_cpu(*operands: Array, kernel: _Kernel) -> list[Array]:
     with kernel.precision():
-        if not kernel.steps or (operands[0].size <= _FEW and len(kernel.steps.steps) <= _SHORT):
+        if not kernel.steps or not operands[0].size:
             return _unfused(*operands, kernel=kernel)
+        if stages := stages_for(kernel.steps, operands[0].size):
+            return in_rows(kernel.steps, stages, operands)
         return in_few_loops(kernel.steps, operands)
 
 

@@ -127,7 +127,7 @@ def _is_alone(context: Any) -> bool:
     return getattr(context.module_context.axis_context, "num_devices", None) == 1
 
 
-def _stored(x: Array) -> Array:
+def stored(x: Array) -> Array:
     """XLA fuses nothing across a call that it may not inline. In JAX 0.10 it does across a bare barrier."""
     with set_xla_metadata(inlineable="false"):
         return jax.jit(lax.optimization_barrier)(x)
@@ -135,7 +135,7 @@ def _stored(x: Array) -> Array:
 
 def unstack_stored(packed: Array) -> list[Array]:
     """A loop that computed `packed` once for each part would not be vectorized."""
-    return _unstack(_stored(packed) if is_long(packed.shape[:-1]) else packed)
+    return _unstack(stored(packed) if is_long(packed.shape[:-1]) else packed)
 
 
 def in_one_row(function: Callable[..., Sequence[Array]], blade_axes: int = 0) -> Callable[..., Any]:
@@ -147,7 +147,7 @@ def in_one_row(function: Callable[..., Sequence[Array]], blade_axes: int = 0) ->
 
     def merged(*arrays: Array, batch: tuple[int, ...], **params: Any) -> list[Array]:
         results = function(*(x.reshape(math.prod(batch), *x.shape[len(batch) :]) for x in arrays), **params)
-        return [(_stored(x) if x.ndim > 1 else x).reshape(*batch, *x.shape[1:]) for x in results]
+        return [(stored(x) if x.ndim > 1 else x).reshape(*batch, *x.shape[1:]) for x in results]
 
     def lower(context: Any, *operands: Any, **params: Any) -> Any:
         shape = context.avals_in[0].shape
@@ -215,8 +215,8 @@ def _materialized(*parts: Array, when: When) -> Sequence[Array]:
 
 
 def _materialize_nonzero(values: Sequence[Any]) -> list[Any]:
-    stored = iter(materialize([x for x in values if type(x) is not Zero], "any"))
-    return [x if type(x) is Zero else next(stored) for x in values]
+    kept = iter(materialize([x for x in values if type(x) is not Zero], "any"))
+    return [x if type(x) is Zero else next(kept) for x in values]
 
 
 def _transposed(cotangents: Sequence[Any], *parts: Any, when: When) -> list[Any]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
@@ -49,8 +50,8 @@ class Stage(NamedTuple):
         """`bind(primitive, *operands, **params)` takes the place of each primitive's own."""
         bind = bind or Primitive.bind
         known: dict[Value, Any] = dict(zip(self.inputs, arguments, strict=True))
-        if arguments and jax.typeof(arguments[0]).sharding.mesh.manual_axes:
-            # Under `shard_map` a primitive's operands must vary over the same axes, constants too.
+        if arguments and (jnp.ndim(arguments[0]) or jax.typeof(arguments[0]).sharding.mesh.manual_axes):
+            # A primitive's operands must have one shape and vary over the same `shard_map` axes.
             used = dict.fromkeys([*(x for step in self.steps for x in step.operands), *self.outputs])
             known |= {
                 x: lax.full_like(arguments[0], x.constant, x.dtype) for x in used if x.constant is not None
@@ -161,6 +162,35 @@ def gather(
         start = end
 
 
+def stage_of(steps: Sequence[Value], wanted: Iterable[Value]) -> Stage:
+    """These steps alone, with those of their results that are wanted."""
+    own = set(steps)
+    taken = (x for step in steps for x in step.operands if x not in own and x.constant is None)
+    return Stage(list(dict.fromkeys(taken)), list(steps), [x for x in dict.fromkeys(wanted) if x in own])
+
+
+def halves(whole: Stage) -> tuple[Stage, Stage]:
+    """Two stages, cut near the middle where the fewest values pass from one to the other."""
+    length = len(whole.steps)
+    last_use = {x: place for place, step in enumerate(whole.steps) for x in step.operands}
+    last_use |= dict.fromkeys(whole.outputs, length)
+    ending = np.bincount([last_use[step] for step in whole.steps], minlength=length + 1)
+    passing = np.arange(1, length + 1) - np.cumsum(ending[:length])
+    start = 1 + length // 4 + int(passing[length // 4 : 3 * length // 4].argmin())
+    first, second = whole.steps[:start], whole.steps[start:]
+    return stage_of(first, (x for x in first if last_use[x] >= start)), stage_of(second, whole.outputs)
+
+
+def most_alive(stage: Stage) -> int:
+    """The most values that are kept at once, if the outputs are computed on demand from the last."""
+    own, alive, most = set(stage.steps), set[Value](), 0
+    for value in reversed(_after_their_operands(stage.outputs[::-1], stage.inputs)):
+        alive.discard(value)
+        alive.update(x for x in value.operands if x.constant is None and value in own)
+        most = max(most, len(alive))
+    return most
+
+
 def count(steps: Iterable[Value], names: Iterable[str]) -> int:
     wanted = set(names)
     return sum(step.primitive is not None and step.primitive.name in wanted for step in steps)
@@ -192,12 +222,12 @@ def transposed(forward: Stage, count: int) -> Stage:
     return pruned([*fixed, *cotangents], _after_their_operands([*reverse.steps, *outputs]), outputs)
 
 
-def _after_their_operands(steps: Sequence[Value]) -> list[Value]:
+def _after_their_operands(steps: Sequence[Value], given: Iterable[Value] = ()) -> list[Value]:
     """With each value that they need just before its first use, so that few are handed between stages."""
     ordered: dict[Value, None] = {}
-    waiting = list(reversed(steps))
+    waiting, leaves = list(reversed(steps)), set(given)
     while waiting:
-        if missing := [x for x in waiting[-1].operands if x not in ordered]:
+        if waiting[-1] not in leaves and (missing := [x for x in waiting[-1].operands if x not in ordered]):
             waiting += reversed(missing)
         else:
             ordered.setdefault(waiting.pop())

@@ -6,15 +6,26 @@ import numpy as np
 import pytest
 
 import gajax as ga
-from gajax._xla import cpu_loops, fusion
+from gajax._xla import cpu_loops, fusion, small_batches
 from gajax._xla.fusion import fused
+from gajax._xla.straight_line import halves
 
 X, Y = np.random.default_rng(0).uniform(0.5, 2, (2, 3, 5))
 
 
-@pytest.fixture(autouse=True)
-def _small_batches_get_the_loop_too(monkeypatch):
-    monkeypatch.setattr(fusion, "_FEW", 0)
+# What is changed so that these few elements get each kind of loop.
+LOOPS = {
+    "rows": {},
+    "rows in two stages": {(fusion, "stages_for"): lambda whole, _: halves(whole) if whole.steps[3:] else []},
+    "one reduction": {(small_batches, "_FEW"): 0},
+    "stages and reductions": {(small_batches, "_FEW"): 0, (cpu_loops, "_BODY_LIMIT"): 60},
+}
+
+
+@pytest.fixture(params=LOOPS)
+def each_loop(request, monkeypatch):
+    for (module, name), value in LOOPS[request.param].items():
+        monkeypatch.setattr(module, name, value)
 
 
 def kernel(x, y):
@@ -42,9 +53,7 @@ TRANSFORMATIONS = {
 
 
 @pytest.mark.parametrize("name", TRANSFORMATIONS)
-@pytest.mark.parametrize("body_limit", [1800, 60], ids=["one body", "stages and loops"])
-def test_transformations_agree_with_the_plain_kernel(name, body_limit, monkeypatch):
-    monkeypatch.setattr(cpu_loops, "_BODY_LIMIT", body_limit)
+def test_transformations_agree_with_the_plain_kernel(name, each_loop):
     got, plain = (
         jax.jit(TRANSFORMATIONS[name](floats(run)))(X, Y)
         for run in (lambda x, y: fused(kernel, x, y), kernel)
@@ -73,7 +82,7 @@ def test_a_derivative_rule_with_an_array_is_lowered_plainly():
     np.testing.assert_allclose(got, plain, rtol=1e-11)
 
 
-def test_a_float64_kernel_is_lowered_after_64_bit_mode_has_ended():
+def test_a_float64_kernel_is_lowered_after_64_bit_mode_has_ended(each_loop):
     def loss(angles):
         with jax.enable_x64(True):
             B = ga.Algebra(3, 0, 1).bivector(angles.astype("float64"))
@@ -86,9 +95,12 @@ def test_a_float64_kernel_is_lowered_after_64_bit_mode_has_ended():
     np.testing.assert_allclose(slope, 2.0**-30, rtol=1e-5)
 
 
-def test_the_logarithm_in_five_dimensions_is_one_loop_and_one_packing():
-    R = ga.Algebra(4, 1).identity((64,), dtype="float32")
-    assert jax.jit(ga.log).lower(R).compile().as_text().count(" fusion(") <= 2
+@pytest.mark.parametrize(("batch", "loops"), [(4096, 2), (1, 3)])
+def test_the_logarithm_in_five_dimensions_is_a_packing_and_a_loop_for_each_stage(batch, loops):
+    R = ga.Algebra(4, 1).identity((batch,), dtype="float32")
+    text = jax.jit(ga.log).lower(R).compile().as_text()
+    assert text.count(" fusion(") <= loops
+    assert (" reduce(" in text) == (batch > 1)
 
 
 @pytest.mark.parametrize("platform", ["cuda", "tpu"])
@@ -100,7 +112,7 @@ def test_other_backends_get_plain_operations_in_float32(platform):
     assert "f64" not in text
 
 
-def test_a_loop_whose_results_are_not_used_compiles():
+def test_a_loop_whose_results_are_not_used_compiles(each_loop):
     x = np.ones(300, "float32")
     passed_on = jax.jit(lambda x, y: fused(lambda a, b: (a, a / b), x * 2, y, always=True)[0] + 1)
     np.testing.assert_array_equal(passed_on(x, x), 3)
@@ -114,9 +126,7 @@ def test_an_export_with_a_symbolic_batch_has_no_loop_that_jax_would_inline():
     np.testing.assert_allclose(exported.call(X, Y), run(X, Y), rtol=1e-11)
 
 
-def test_floats_of_two_widths_pass_between_stages_and_loops(monkeypatch):
-    monkeypatch.setattr(cpu_loops, "_BODY_LIMIT", 60)
-
+def test_floats_of_two_widths_pass_between_stages_and_loops(each_loop):
     def mixed(x, y):
         return kernel(x, x)["sum"] + kernel(y, y)["sum"], x * x
 

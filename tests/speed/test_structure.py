@@ -91,17 +91,19 @@ def test_one_motor_on_many_points_builds_its_matrix_once():
 
 
 @pytest.mark.parametrize("shape", [(), (32,), (1024,)], ids=str)
-def test_the_logarithm_of_a_few_motors_has_no_reduction_to_set_up(shape):
-    assert Program(ga.log, rotors(PGA, shape)).count("reduce") == 0
+def test_the_logarithm_of_a_few_motors_is_one_loop_with_no_reduction_to_set_up(shape):
+    program = Program(ga.log, rotors(PGA, shape))
+    assert (len(program.loops), program.count("reduce")) == (2, 0)
 
 
-def test_nor_has_its_gradient():
-    assert (
-        Program(lambda R, B: jax.vjp(ga.log, R)[1](B), rotors(PGA, ()), abstract(PGA, (2,), ())).count(
-            "reduce"
-        )
-        == 0
-    )
+def test_its_gradient_is_one_more():
+    program = Program(jax.grad(lambda R: (ga.log(R).coeffs ** 2).sum()), rotors(PGA, (32,)))
+    assert (len(program.loops), program.count("reduce")) == (4, 0)
+
+
+def test_two_kernels_that_begin_alike_keep_a_loop_each():
+    program = Program(lambda R: (ga.log(R), ga.log(R, shortest=True)), rotors(PGA, (32,)))
+    assert len(program.loops) == 4
 
 
 @pytest.mark.long
