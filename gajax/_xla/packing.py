@@ -25,6 +25,8 @@ WIDEST = 8
 _LONG_BATCH = 16
 # Along a shorter axis, the elements that fill no vector take most of the time.
 _LONG_AXIS = 32
+# A matrix with more entries than this is packed in pieces, if the batch is at least the second number.
+_LONG_ROW, _MANY_LONG_ROWS = 32, 512
 _TPU_LANES = 128
 
 
@@ -79,6 +81,17 @@ def stack_by_select(*parts: Array) -> Array:
     bits = (lax.bitcast_convert_type(part, f"int{8 * dtype.itemsize}")[..., None] for part in parts)
     chosen = (jnp.where(position == index, part, 0) for index, part in enumerate(bits))
     return lax.bitcast_convert_type(reduce(lax.bitwise_or, chosen), dtype)
+
+
+def _stack_on_cpu(*parts: Array) -> list[Array]:
+    """A long row is not vectorized, and each entry would pass every select. Copying short ones costs less."""
+    if len(parts) <= _LONG_ROW or not is_long(parts[0].shape, _MANY_LONG_ROWS):
+        return [stack_by_select(*parts)]
+    return [lax.concatenate([stored(row) for row in _short_rows(parts)], parts[0].ndim)]
+
+
+def _short_rows(parts: Sequence[Array]) -> list[Array]:
+    return [stack_by_select(*parts[start : start + WIDEST]) for start in range(0, len(parts), WIDEST)]
 
 
 def _unstack(packed: Array) -> list[Array]:
@@ -209,8 +222,7 @@ def _unchanged(*parts: Any, when: When) -> Sequence[Any]:
 
 def _materialized(*parts: Array, when: When) -> Sequence[Array]:
     if when != "later" and is_long(parts[0].shape):
-        groups = (parts[start : start + WIDEST] for start in range(0, len(parts), WIDEST))
-        return [part for group in groups for part in unstack_stored(stack_by_select(*group))]
+        return [part for row in _short_rows(parts) for part in unstack_stored(row)]
     return _unstack(lax.optimization_barrier(_stack(*parts))) if when == "any" else parts
 
 
@@ -250,7 +262,7 @@ with internals.or_plain():
     internals.define_batching(_pack_p, lambda parts, axes: (pack(batch_first(parts, axes)), 0))
     register_lowering(_pack_p, lower_fun(_stack, multiple_results=False))
     register_lowering(_pack_p, _stack_on_tpu, platform="tpu")
-    register_lowering(_pack_p, in_one_row(lambda *parts: [stack_by_select(*parts)]), platform="cpu")
+    register_lowering(_pack_p, in_one_row(_stack_on_cpu), platform="cpu")
 
     _unpack_p.def_impl(_unstack)
     _unpack_p.def_abstract_eval(lambda packed: [with_shape(packed, packed.shape[:-1])] * packed.shape[-1])

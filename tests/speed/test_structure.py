@@ -9,6 +9,7 @@ import pytest
 
 import gajax as ga
 from gajax._xla.packing import materialize
+from gajax.geometry import pga3d
 from gajax.verify._scoring.evaluate import LIBRARY_BATCH
 
 PGA, CGA = ga.Algebra(3, 0, 1), ga.Algebra(4, 1)
@@ -46,6 +47,14 @@ def test_a_product_of_16_blades_is_two_loops_of_8_and_a_copy():
     program = Program(operator.mul, rotors(CGA), rotors(CGA))
     assert [loop.split("{")[0] for loop in program.loops] == [f"f32[{BATCH},{k}]" for k in (8, 8, 16)]
     assert program.count("multiply") == 16 * 16
+
+
+def test_a_large_matrix_is_built_in_rows_short_enough_to_be_vectorized():
+    program = Program(pga3d.adjoint, rotors(PGA))
+    widths = [int(width) for loop in program.loops for width in re.findall(rf"f32\[{BATCH},(\d+)\]", loop)]
+    assert sorted(width for width in widths if 1 < width < 36) == [4, 8, 8, 8, 8]
+    M = ga.random.motor(jax.random.key(0), PGA, (BATCH,))
+    np.testing.assert_allclose(pga3d.adjoint(M)[:8], pga3d.adjoint(M[:8]), atol=1e-5)
 
 
 def test_the_gradient_of_such_a_product_has_no_loop_for_each_blade():
