@@ -212,8 +212,12 @@ def _from_two_points(
     c1, s1 = cosh_sinhc(first, boosts=boosts, rotations=rotations, factor=0.5)
     half = jnp.where(by_eigenvalues, 0.5, jnp.ones_like(a))
     c2, s2 = cosh_sinhc(second, boosts=boosts, rotations=rotations, factor=half)
+    # Where both are near 1 or near -1, the difference of the cosines follows from C² - z S² = 1.
+    level = (abs(c1 + c2) > 0.9) & (abs(c1) + abs(c2) < 1.1)
+    squares = [z * jnp.where(level, s, 0) ** 2 for z, s in ((first, s1), (second, s2))]
+    rise = jnp.where(level, squares[0] - squares[1], c1 - c2)
     # Quotients, since the cotangent of a shared 1/gap would overflow before the gradient does.
-    averages = Pair(c1 + c2, (c1 - c2) / gap), Pair(s1 + s2, (s1 - s2) / gap)
+    averages = Pair(c1 + c2, rise / (gap * jnp.where(level, c1 + c2, 1))), Pair(s1 + s2, (s1 - s2) / gap)
     c2, s2 = (jnp.where(by_eigenvalues, 0, value) for value in (c2, s2))
     c1_by_gap, s1_by_gap = c1 / gap, s1 / gap
     products = (

@@ -7,7 +7,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from .._algebra.signature import SCALAR
-from .._numerics.scaling import eps_of, power_of_four
+from .._numerics.scaling import eps_of, power_of_four, tiny_of
 from . import gram, rotor, study
 from .balance import lifting, null_count
 from .exact import exact_square
@@ -16,9 +16,9 @@ from .exp_general import exp_general
 from .linalg.inverse import inverse as general_inverse
 from .linalg.polar import normalize as normalized
 from .linalg.polar import polar as polar_factors
-from .null_basis import balanced, in_any_basis
+from .null_basis import CONFORMAL, balanced, in_any_basis
 from .products import grades_of, natural_power, with_grades, zero_filled
-from .sparse import Scalar, Sparse, select, with_derivatives_of
+from .sparse import Scalar, Sparse, only_where, select, with_derivatives_of
 from .status import Domain
 
 EVEN, ODD, STUDY = (0, 2, 4), (1, 3, 5), (0, 4)
@@ -93,7 +93,18 @@ def _even_sqrt(x: Sparse, shortest: bool) -> Checked:
     scale = lifting(x) if x.non_null().parts and null_count(x) > 1 else None
     x = scale.remove(x) if scale else x
     root, status = _number_or_rotor(x, 0.5, shortest, rotor.sqrt(x, shortest), study.sqrt)
+    root = _beside_a_scalar(x, root) if x.signature == CONFORMAL else root
     return scale.restore(root, 0) if scale else root, status
+
+
+def _beside_a_scalar(x: Sparse, root: Sparse) -> Sparse:
+    """The root by its series, where products of the eo and ei parts would underflow in x over its size."""
+    rest, scalar = x.keep(bool), jnp.zeros_like(root.largest()) + x.scalar
+    tiny = rest.largest() < scalar * (tiny_of(scalar) / eps_of(scalar)) ** 0.5
+    first = jnp.sqrt(jnp.where(tiny, scalar, 1))
+    second = only_where(tiny, rest) * (0.5 / first)
+    series = second - ((second * (0.5 / first)).grade(2) ^ second.grade(2)) + first
+    return with_derivatives_of(select(tiny, series, root), root)
 
 
 def _even_power(x: Sparse, t: Array, shortest: bool, roundings: Scalar) -> Checked:

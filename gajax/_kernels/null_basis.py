@@ -62,6 +62,15 @@ def _past_origin(x: Sparse) -> Sparse:
     return x.signed(lambda blade: (-1) ** grade_of(blade))
 
 
+def rows(x: Sparse) -> dict[int, Sparse]:
+    """The two rows of x as a 2×2 matrix over the Euclidean algebra (Vahlen 1902), by their degree.
+
+    Each stores only its own diagonal entry. It moves the part of that degree of any operand as x does.
+    """
+    _, B, C, _ = pieces(x)
+    return {k: _joined(CONFORMAL, 1, {0: B + _past_origin(C) * k}) + x.of_degree(k) for k in (1, -1)}
+
+
 def to_orthonormal(x: Sparse) -> Sparse:
     A, B, C, D = pieces(x)
     half = _past_origin(A) * 0.5

@@ -12,8 +12,10 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from .._algebra.layout import describe
+from .._algebra.null_basis import ORIGIN
 from .._algebra.signature import SCALAR, Blade, Signature, grade_of, swap_sign
 from .._algebra.tables import Kind, Term, product_table, sandwich_table
+from .null_basis import CONFORMAL, rows
 from .sparse import Scalar, Sparse, pairwise_sum
 
 # A chain of four FMAs rounds once less than a tree of four products, and is one instruction shorter.
@@ -176,11 +178,11 @@ def _sandwich_by_matrix(V: Sparse, x: Sparse) -> Sparse:
         ]
         return pairwise_sum(weighted) if unit == 1 else pairwise_sum(weighted) * unit
 
-    rows = sandwich_table(V.signature, tuple(V.parts), tuple(x.parts))
+    table = sandwich_table(V.signature, tuple(V.parts), tuple(x.parts))
     return x.like(
         {
             out: _sum_in_chains([(1, lax.mul(entry(terms), x.parts[b])) for b, terms in row])
-            for out, row in rows
+            for out, row in table
         }
     )
 
@@ -191,6 +193,10 @@ def sandwich(V: Sparse, x: Sparse) -> Sparse:
     In five dimensions the matrix costs three times as much, and pays only where it keeps the rounding of
     large null parts out of small ones.
     """
+    if V.signature == CONFORMAL and any(blade & ORIGIN for blade in V.parts):
+        # V x holds the two diagonal entries as a sum and a difference, which lose the smaller of them.
+        parts = (_sandwich_by_products(row, x).of_degree(k) for k, row in {0: V, **rows(V)}.items())
+        return reduce(Sparse.__add__, parts)
     by_products = V.signature.n == 5 and not V.signature.null_vectors
     return _sandwich_by_products(V, x) if by_products else _sandwich_by_matrix(V, x)
 

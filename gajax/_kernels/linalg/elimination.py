@@ -25,7 +25,7 @@ from ..._algebra.signature import SCALAR, Blade, Signature, grade_of, swap_sign
 from ..._algebra.tables import product_table
 from ..._numerics.double_word import two_product
 from ..._numerics.lu import Factors, factored
-from ..._numerics.scaling import eps_of
+from ..._numerics.scaling import eps_of, power_of_four
 from ..._xla.packing import pack, unpack
 from ..balance import blocks
 from ..gram import gram_table
@@ -127,7 +127,12 @@ def _factored(columns: list[Vector]) -> Solver:
     return lambda sides: list(map(solve, sides))
 
 
-def _graded_solution(matrix: Array, right: Array) -> Array:
+def _residual(matrix: Array, right: Array, z: Array) -> Array:
+    image = two_product(matrix[:, None], z.T[None]).total()
+    return (right - image.high) - image.low
+
+
+def _refined_solution(matrix: Array, right: Array) -> Array:
     """For one matrix whose blocks differ in size, and none of them may be rounded into a smaller one.
 
     A first factorization finds the small pivots, and the second takes their columns last. Two steps of
@@ -141,10 +146,29 @@ def _graded_solution(matrix: Array, right: Array) -> Array:
     solved = Factors(jnp.where(vanishes, jnp.full_like(packed, eps_of(matrix) / 4), packed), rows).solve
     z = solved(right)
     for _ in range(2):
-        image = two_product(matrix[:, None], z.T[None]).total()
-        step = solved((right - image.high) - image.low)
+        step = solved(_residual(matrix, right, z))
         z = jnp.where(2 * abs(step).max() < abs(z).max(), z + step, z)
     return z[jnp.argsort(order)]
+
+
+def _graded_solution(matrix: Array, right: Array) -> Array:
+    """Refinement fails at a condition number of 1/eps. Dividing each row by its terms does not (Skeel 1979).
+
+    So a second attempt does that, and is kept where the first leaves a larger residual than rounding would.
+    """
+    eps = eps_of(matrix)
+
+    def attempt(index: Array, best: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
+        known, known_error, weights = best
+        z = _refined_solution(matrix * weights, right * weights)
+        terms = (abs(matrix) * abs(z).max(axis=1)).sum(axis=1) + abs(right).max(axis=1)
+        weights = power_of_four(jnp.maximum(terms / terms.max(), eps))[1][:, None]
+        error = abs(_residual(matrix, right, z) * weights).max() / terms.max()
+        better = (index == 0) | ((known_error > 4 * eps) & (error < known_error))
+        return jnp.where(better, z, known), error, weights
+
+    start = right, jnp.zeros_like(right[0, 0]), jnp.ones_like(right[:, :1])
+    return lax.fori_loop(0, 2, attempt, start)[0]
 
 
 def _graded_solver(core: Sparse, columns: list[Coordinates]) -> Solver:

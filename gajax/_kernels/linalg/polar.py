@@ -25,6 +25,7 @@ from ..._numerics.scaling import eps_of, power_of_four
 from .. import exact
 from ..balance import balance, null_count
 from ..gram import Polar, boosted_versor_sign, is_definite, quadratic_form, study_sign, with_symmetries_of
+from ..null_basis import CONFORMAL
 from ..sparse import Sparse, only_where, select
 from ..status import Domain, flag
 from .one_blade import polar_by_one_blade
@@ -82,6 +83,9 @@ def _with_consistent_grades(result: Polar) -> Polar:
     scalar, bivector, quadvector = core.parts[SCALAR], core.grade(2), core.grade(4)
     half_wedge, whole = (bivector ^ bivector) * 0.5, core.sum_of_squares()
     near_one = scalar * scalar > _DOMINANT_SHARE * whole
+    if core.signature == CONFORMAL:
+        # B∧B cancels within a block too, so it serves only where even double words leave nothing.
+        near_one &= bivector.sum_of_squares() < eps_of(scalar) * whole
     parts = select(near_one, half_wedge / jnp.where(near_one, scalar, 1), quadvector).parts
     if len(quadvector.parts) == 1:
         ((blade, part),) = quadvector.parts.items()
