@@ -154,21 +154,24 @@ def _refined_solution(matrix: Array, right: Array) -> Array:
 def _graded_solution(matrix: Array, right: Array) -> Array:
     """Refinement fails at a condition number of 1/eps. Dividing each row by its terms does not (Skeel 1979).
 
-    So a second attempt does that, and is kept where the first leaves a larger residual than rounding would.
+    So where a block of the residual is larger than rounding would leave it, a second attempt does that.
     """
     eps = eps_of(matrix)
 
-    def attempt(index: Array, best: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
-        known, known_error, weights = best
+    def wanted(state: tuple[Array, ...]) -> Array:
+        attempts, _, error, _ = state
+        return (attempts == 0) | ((attempts == 1) & (error > 4 * eps))
+
+    def attempt(state: tuple[Array, ...]) -> tuple[Array, ...]:
+        attempts, known, known_error, weights = state
         z = _refined_solution(matrix * weights, right * weights)
         terms = (abs(matrix) * abs(z).max(axis=1)).sum(axis=1) + abs(right).max(axis=1)
         weights = power_of_four(jnp.maximum(terms / terms.max(), eps))[1][:, None]
         error = abs(_residual(matrix, right, z) * weights).max() / terms.max()
-        better = (index == 0) | ((known_error > 4 * eps) & (error < known_error))
-        return jnp.where(better, z, known), error, weights
+        return attempts + 1, jnp.where((attempts == 0) | (error < known_error), z, known), error, weights
 
-    start = right, jnp.zeros_like(right[0, 0]), jnp.ones_like(right[:, :1])
-    return lax.fori_loop(0, 2, attempt, start)[0]
+    zero = jnp.zeros_like(matrix[0, 0])
+    return lax.while_loop(wanted, attempt, (zero, right + zero, zero, jnp.ones_like(matrix[:, :1])))[1]
 
 
 def _graded_solver(core: Sparse, columns: list[Coordinates]) -> Solver:
