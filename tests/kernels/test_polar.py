@@ -117,3 +117,19 @@ def test_the_norm_has_no_needless_overflow_and_a_finite_gradient_at_zero():
 def test_a_tiny_scalar_beside_null_blades_keeps_the_quadvector_of_its_rotor():
     x = element(ga.Algebra(1, 0, 4), "float32", e=3e-12, e13=-4.8, e14=-0.4, e15=0.4, e25=-6e4, e34=-0.1)
     assert float(ga.normalize(x).e2345) == pytest.approx(6e3 / 9e-24, rel=1e-6)
+
+
+@pytest.mark.long
+def test_a_factor_whose_translations_fail_its_equation_is_not_called_fine():
+    """A boost of rapidity 18.5 times an element within 0.4% of 1. In float64 nothing is lost."""
+    coefficients = np.array(
+        [
+            [2745.504, -17.478003, 2.872576, -8.666063, -2.872576, -17.591574, 4512.6924, 17.591574],
+            [2.4639475, 2745.504, 2.4639473, 12.717668, -17.478003, 12.717668, 8.666063, -4512.6924],
+        ],
+        np.float32,
+    ).ravel()
+    X = ga.Algebra(3, 1, 1).even(coefficients)
+    assert ga.domain(ga.normalize, X) == ga.Domain.NOT_UNIQUE
+    assert np.isfinite(ga.normalize(X).coeffs).all()
+    assert ga.domain(ga.normalize, X.algebra.even(coefficients.astype(np.float64))) == FINE

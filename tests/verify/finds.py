@@ -1987,6 +1987,69 @@ FINDS = [
             scale=1.0471975511965976,
         ),
     ),
+    # sparse, x * inverse: 5.29e+13
+    (
+        Subject(algebra="Cl(3,1,1)", operation="inverse", dtype="float64"),
+        Draw(
+            cofactor=(
+                Term("e012", 0.0),
+                Term("e013", -2.000000000000001),
+                Term("e014", 0.0),
+                Term("e023", 0.0),
+                Term("e024", 0.0),
+                Term("e034", 0.0),
+                Term("e123", 1.9999999999999987),
+                Term("e124", -2.0),
+                Term("e134", 0.0),
+                Term("e234", 0.0),
+                Term("e012", 0.0),
+                Term("e013", 0.0),
+                Term("e014", -2.6549232239740222e-17),
+                Term("e023", 0.0),
+                Term("e024", 3.478489216674e-07),
+                Term("e034", 3.702440639648958e-11),
+                Term("e123", 3.3598951590934246e-15),
+                Term("e124", 0.0),
+                Term("e134", 2.0676828875825141e-10),
+                Term("e234", 9.45053699327369e-08),
+            ),
+            sparse=True,
+        ),
+    ),
+    # generic, x * inverse: 9.61
+    (
+        Subject(algebra="Cl(3,0,2)", operation="inverse", dtype="float64"),
+        Draw(
+            cofactor=(
+                Term("e", -0.38766253350748053),
+                Term("e1", -0.3917502751785117),
+                Term("e4", 0.9128092118049814),
+            )
+        ),
+    ),
+    # near-null, forward: 17.3
+    (
+        Subject(algebra="Cl(3,0,2)", operation="inverse", dtype="float64"),
+        Draw(
+            factor=(
+                Term("e", 1.0000007201760872),
+                Term("e", -0.005533609126181779),
+                Term("e3", -1.000002350274569),
+            ),
+            frame=(
+                Term("e12", -0.7890625),
+                Term("e13", -0.953125),
+                Term("e14", -0.84375),
+                Term("e15", -0.046875),
+                Term("e23", -0.1015625),
+                Term("e24", 0.52734375),
+                Term("e25", -0.10546875),
+                Term("e34", -0.859375),
+                Term("e35", -0.609375),
+                Term("e45", 0.328125),
+            ),
+        ),
+    ),
 ]
 
 # These still miss in a small block. Their cells are in known_misses.toml.

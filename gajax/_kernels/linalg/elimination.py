@@ -171,7 +171,8 @@ def _graded_solution(matrix: Array, right: Array) -> Array:
         return attempts + 1, jnp.where((attempts == 0) | (error < known_error), z, known), error, weights
 
     zero = jnp.zeros_like(matrix[0, 0])
-    return lax.while_loop(wanted, attempt, (zero, right + zero, zero, jnp.ones_like(matrix[:, :1])))[1]
+    start: tuple[Array, ...] = zero, right + zero, zero, jnp.ones_like(matrix[:, :1])
+    return lax.while_loop(wanted, attempt, start)[1]
 
 
 def _graded_solver(core: Sparse, columns: list[Coordinates]) -> Solver:

@@ -5,7 +5,7 @@ The input is balanced by powers of two, and its stored blades choose the method 
 1. Often x times a conjugate m, which is x with some signs changed, is a Study number G = a + Q. Then
    x⁻¹ = m·G⁻¹. G is summed exactly, so the closed form does not square the condition number. This file has
    the scalar G, `one_blade.py` the G with one more blade, and `quaternionic.py` that of five dimensions.
-   In four dimensions a second conjugate leaves a scalar, which serves an x that is its own conjugate.
+   A second conjugate can leave a scalar, which serves an x that is its own conjugate.
 2. Where there is no such form, pivoted elimination is backward stable (`elimination.py`).
 3. Elimination is not enough with two null vectors or more. Then x = x0 (1 + M) for a nilpotent M, and
    x⁻¹ = Σ (-M)^k x0⁻¹. Many terms of the powers cancel for every M. Elimination leaves their rounding errors
@@ -27,7 +27,7 @@ import numpy as np
 from jax import Array
 from jax.custom_derivatives import zero_from_primal
 
-from ..._algebra.signature import SCALAR, Blade, Signature, reverse_sign
+from ..._algebra.signature import SCALAR, Blade, Signature, grade_of, reverse_sign
 from ..._numerics.derivatives import nonzero
 from ..._numerics.double_word import DoubleWord
 from ..._numerics.scaling import eps_of, power_of_four
@@ -71,10 +71,12 @@ def _closed_form(signature: Signature, blades: Blades) -> Route | None:
         if len(rest) == 1 and sign is not study_sign and not any(b & signature.block_vectors for b in blades):
             return partial(inverse_by_one_blade, sign=sign)
     is_symmetric = any(len(set(map(sign, blades))) == 1 for sign in (reverse_sign, conjugation_sign))
-    if is_symmetric and signature.n == 4 and not nulls:
-        return _by_two_conjugates
     has_parity = len(set(map(parity_sign, blades))) == 1
-    return quaternionic_inverse if has_parity and is_quaternionic(signature) else None
+    if has_parity and is_quaternionic(signature):
+        return quaternionic_inverse
+    has_two_conjugates = (signature.n == 4 and not nulls) or (signature.n == 5 and has_parity)
+    has_few_blocks = grade_of(signature.block_vectors) < 2
+    return _by_two_conjugates if is_symmetric and has_two_conjugates and has_few_blocks else None
 
 
 def _by_scalar(x: Sparse, sign: Sign) -> tuple[Sparse, Array]:
@@ -87,7 +89,7 @@ def _by_scalar(x: Sparse, sign: Sign) -> tuple[Sparse, Array]:
 
 
 def _by_two_conjugates(x: Sparse) -> tuple[Sparse, Array]:
-    """In four dimensions G = x·~x, times G with its other grades negated, is a scalar.
+    """G = x·~x, times G with its other grades negated, is a scalar: in five dimensions, if x is even or odd.
 
     Elimination does not keep a symmetry of x. Where x is nearly singular, the blades that the inverse stores
     could then hold only a small and wrong part of what it finds.
@@ -180,7 +182,7 @@ def inverse(x: Sparse) -> tuple[Sparse, Array]:
 # The finite series.
 
 # An inverse is accepted if x·y - 1 is within this many eps of its terms, block by block.
-_MOST_RESIDUAL = 6
+_MOST_RESIDUAL = 3
 
 
 @cache

@@ -119,7 +119,7 @@ def _polar(x: Sparse) -> Polar:
     versor_sign = boosted_versor_sign(balanced, scale)
     is_versor = jnp.zeros_like(scale.size, bool) if versor_sign is None else versor_sign > 0
     factor, rotor, sign, status = _with_consistent_grades(_decompose(x, balanced, is_versor))
-    one, bad = x.like({SCALAR: jnp.ones_like(sign)}), status != int(Domain.FINE)
+    one, bad = x.like({SCALAR: jnp.ones_like(sign)}), status > int(Domain.NOT_UNIQUE)
     factor = select(bad, one, scale.restore(factor, 1))
     rotor = only_where(~bad, scale.restore(rotor, 0))
     if versor_sign is None:

@@ -166,11 +166,12 @@ def _passes(algebra: _Algebra, start: Array, wanted: Array) -> tuple[_Pass, Arra
     return lax.while_loop(lambda state: ~state[1], refine, (jnp.int32(0), ~wanted, given, no))[2:]
 
 
-def _checked(algebra: _Algebra, x: Array, found: _Pass) -> _Pass:
+def _checked(algebra: _Algebra, x: Array, found: _Pass) -> tuple[_Pass, Array]:
     """Past a condition number of 1/eps the passes can fail, so R ~R = ±1 and ⟨X ~R⟩2 = 0 are tested.
 
     If X ~X is then only rounding noise, X is a multiple of a large boost, and any multiple whose own noise
-    hides a 1 is a polar factor. Otherwise no root was found.
+    hides a 1 is a polar factor. Otherwise no root was found. Also returns whether only the translations
+    fail the test.
     """
     eps, rotor = eps_of(x), found.rotor.high
     own, length = _length(x, algebra.non_null), _length(rotor, algebra.non_null)
@@ -189,11 +190,13 @@ def _checked(algebra: _Algebra, x: Array, found: _Pass) -> _Pass:
         sign=jnp.ones_like(scale),
         no_root=found.no_root | ~is_boost,
     )
-    return jax.tree.map(partial(jnp.where, holds), found, boost)
+    terms = length * _length(rotor, algebra.one_null)
+    doubtful = holds & (_length(miss, algebra.gram_one_null) > _MOST_RESIDUAL * eps * terms)
+    return jax.tree.map(partial(jnp.where, holds), found, boost), doubtful
 
 
 def refined_polar(x: Sparse, wanted: Array) -> tuple[Sparse, Sparse, Array, Array]:
-    """For one balanced element: S, R, the sign of R ~R, and whether neither of ±X ~X has a real root."""
+    """For one balanced element: S, R, the sign of R ~R, and the status, unless it is singular."""
     algebra = _Algebra(x.signature, tuple(x.parts))
     start = stack(x, algebra.blades)
     lift, gram_lift = (
@@ -203,12 +206,12 @@ def refined_polar(x: Sparse, wanted: Array) -> tuple[Sparse, Sparse, Array, Arra
     last, final = _passes(algebra, start * lift, wanted)
     factor = jnp.where(final, last.factor, algebra.quotient(start * lift, last.rotor) * last.sign)
     last = last._replace(factor=factor)
-    last = last if x.signature.is_definite else _checked(algebra, start * lift, last)
+    last, doubtful = (last, False) if x.signature.is_definite else _checked(algebra, start * lift, last)
     return (
         unstack(x.signature, algebra.gram_blades, last.factor / gram_lift),
         unstack(x.signature, algebra.blades, last.rotor.high / lift),
         last.sign,
-        last.no_root,
+        jnp.maximum(flag(last.no_root, Domain.NO_REAL_VALUE), flag(doubtful, Domain.NOT_UNIQUE)),
     )
 
 
@@ -244,8 +247,8 @@ def _near_the_group(x: Sparse) -> tuple[Polar, Array]:
 def guarded_polar(x: Sparse, balanced: Sparse, is_versor: Array) -> Polar:
     """The loop runs only if some element is neither a versor nor near one."""
     plain, trusted = fused(_near_the_group, balanced)
-    factor, rotor, sign, no_root = each_element(refined_polar, x)(balanced, ~is_versor & ~trusted)
-    status = jnp.maximum(flag(fused(is_singular, x), Domain.SINGULAR), flag(no_root, Domain.NO_REAL_VALUE))
+    factor, rotor, sign, status = each_element(refined_polar, x)(balanced, ~is_versor & ~trusted)
+    status = jnp.maximum(flag(fused(is_singular, x), Domain.SINGULAR), status)
     return Polar(
         select(trusted, plain.factor, factor.keep(plain.factor.parts.__contains__)),
         with_symmetries_of(x, select(trusted, plain.rotor, rotor.keep(plain.rotor.parts.__contains__))),
