@@ -96,10 +96,9 @@ def _by_two_conjugates(x: Sparse) -> tuple[Sparse, Array]:
     """
     adjugate, determinant, size = _adjugate(x)
     # Past a condition number of 1/eps, double words lose the adjugate. An x within rounding serves as well.
-    eps, steps = eps_of(size), itertools.cycle((0, 1, -1, 2, -2))
-    nudged = x.like(
-        {b: part + part * (eps * k) for (b, part), k in zip(x.parts.items(), steps, strict=False)}
-    )
+    # No two coefficients move alike, since it may be their ratio that makes x singular.
+    eps, middle = eps_of(size), len(x.parts) // 2
+    nudged = x.like({b: part + part * (eps * (k - middle)) for k, (b, part) in enumerate(x.parts.items())})
     lost, (other, other_determinant, _) = adjugate.largest() < eps / 4 * size, _adjugate(nudged)
     adjugate, determinant = select(lost, other, adjugate), jnp.where(lost, other_determinant, determinant)
     # The same blades as elimination gives.

@@ -4,7 +4,7 @@ S is the principal root of the Study number G = X ~X, and R ~R = 1. Where only -
 The formula R = S⁻¹X cancels by the square of X's condition number, so the stored blades choose a safer form:
 
 1. If G is a scalar, it is summed exactly, and R = X/√|G|.
-2. With one null vector and no boosts, R is built as a translator times a rotation, and is a motor by design.
+2. If only null vectors keep G from being a scalar, without boosts, R is a translator times a rotation.
 3. If G has one more blade, it is a complex number, or X falls into two halves (`one_blade.py`).
 4. In Cl(5) and Cl(4,1), one pass in double words suffices (`quaternionic.py`).
 5. If all but the scalar is nilpotent, R is the exponential of a bivector that X itself holds.
@@ -45,17 +45,14 @@ def _by_scalar(x: Sparse) -> Polar:
 
 
 def _by_translator(x: Sparse) -> Polar:
-    """Where X is a multiple α R0 of a rotation, plus a part N with one null vector.
+    """Where X is a multiple α R0 of a rotation, plus a part N with null vectors.
 
-    N R0⁻¹ = α T + ⟨S⟩4, and R = (1 + T) R0. That is a versor whatever the error of the bivector T, which
-    subtracting from N its share along R0 would not give.
+    X R0⁻¹ = α + N R0⁻¹ = S T for a translator T, and R = T R0. That is a versor whatever the error of T's
+    bivector, which subtracting from N its share along R0 would not give.
     """
-    factor, rotation, sign, status = _by_scalar(x.non_null())
-    moved = exact.product(x.keep(lambda blade: blade not in rotation.parts), ~rotation * sign)
-    translation = moved.grade(2) * (1 / factor.parts[SCALAR])
-    return Polar(
-        factor + moved.grade(4), with_symmetries_of(x, rotation + translation * rotation), sign, status
-    )
+    length, rotation, sign, status = _by_scalar(x.non_null())
+    factor, translator, _, _ = _by_nilpotent(length + exact.product(x.ideal(), ~rotation * sign))
+    return Polar(factor, with_symmetries_of(x, rotation + translator.keep(bool) * rotation), sign, status)
 
 
 def _by_nilpotent(x: Sparse) -> Polar:
@@ -106,7 +103,7 @@ def _decompose(x: Sparse, balanced: Sparse, is_versor: Array) -> Polar:
         return result._replace(rotor=with_symmetries_of(x, result.rotor))
     if is_quaternionic(x.signature):
         return quaternionic_polar(balanced)
-    if null_count(x) == 1 and is_definite(x) and all(blade & null_vectors for blade in gram[1:]):
+    if is_definite(x) and all(blade & null_vectors for blade in gram[1:]):
         return _by_translator(balanced)
     return guarded_polar(x, balanced, is_versor)
 

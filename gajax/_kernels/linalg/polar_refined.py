@@ -4,8 +4,8 @@ With G = X ~X = a + Q and w = √(a² - Q²), the closed form is R = (a + w - Q)
 w still leaves a function of G on the left of X, which does not change the polar factor. So the formula can be
 applied again to its own result, and each pass improves the condition by a factor of 1/eps.
 
-This serves Cl(3,2) and the algebras with null vectors, where no closed form is always stable. Near the group
-the formula cancels in no block, and one evaluation in working precision is kept.
+This serves Cl(3,2), and null vectors beside boosts or four axes, where no closed form is always stable.
+Near the group the formula cancels in no block, and one evaluation in working precision is kept.
 """
 
 from functools import cache, partial
@@ -75,6 +75,8 @@ class _Algebra:
             np.bitwise_count(np.array(blades) & signature.null_vectors) == 1
             for blades in (self.blades, self.gram_blades)
         )
+        nulls = np.array(self.blades) & signature.null_vectors
+        self._same_block = nulls[:, None] == nulls[None]
         self.scalar, self.gram_scalar = (
             np.array(blades) == SCALAR for blades in (self.blades, self.gram_blades)
         )
@@ -82,6 +84,11 @@ class _Algebra:
 
     def gram(self, x: DoubleWord) -> DoubleWord:
         return _without_noise(*self._gram.doubled(x, x), ~self.gram_non_null)
+
+    def gram_terms(self, x: Array) -> Array:
+        """The most that the largest coefficients of the blocks of X can put into each blade of X ~X."""
+        sizes = jnp.where(self._same_block, abs(x)[None], 0).max(axis=-1)
+        return self._gram._replace(weights=abs(self._gram.weights))(sizes, sizes)
 
     def quotient(self, x: Array, rotor: DoubleWord) -> Array:
         """The Study part of X ~R."""
@@ -190,8 +197,9 @@ def _checked(algebra: _Algebra, x: Array, found: _Pass) -> tuple[_Pass, Array]:
         sign=jnp.ones_like(scale),
         no_root=found.no_root | ~is_boost,
     )
-    terms = length * _length(rotor, algebra.one_null)
-    doubtful = holds & (_length(miss, algebra.gram_one_null) > _MOST_RESIDUAL * eps * terms)
+    miss = jnp.where(holds, miss, gram / scale**2)
+    terms = algebra.gram_terms(jnp.where(holds, rotor, x / scale))
+    doubtful = (~algebra.gram_non_null & (abs(miss) > _MOST_RESIDUAL * eps * terms)).any()
     return jax.tree.map(partial(jnp.where, holds), found, boost), doubtful
 
 
