@@ -22,7 +22,7 @@ from . import internals
 from .cpu_loops import Function, in_few_loops
 from .device_math import accurately, bind_on_device
 from .packing import batch_first, broadcast_together, in_one_row
-from .small_batches import BARRIERS, in_rows, stages_for
+from .small_batches import BARRIERS, in_rows, is_better_apart, stages_for
 from .straight_line import NotStraight, Stage, count, flatten, transposed
 
 # A kernel with few barriers fuses well by itself, and better, since it can then join its neighbours' loop.
@@ -162,7 +162,7 @@ def _lowered_for_cpu(context: Any, *operands: Any, kernel: _Kernel) -> Any:
 
 def _on_cpu(*operands: Array, kernel: _Kernel) -> list[Array]:
     with kernel.precision():
-        if not kernel.steps or not operands[0].size:
+        if not kernel.steps or is_better_apart(kernel.steps, operands[0].size):
             return _unfused(*operands, kernel=kernel)
         if stages := stages_for(kernel.steps, operands[0].size):
             return in_rows(kernel.steps, stages, operands)

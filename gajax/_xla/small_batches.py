@@ -22,6 +22,15 @@ _MOST_ALIVE = 88
 # At each call XLA sets up a buffer for every step in the body of a reduction, which only more elements than
 # these repay. The second number is for rows so long that LLVM does not vectorize the loop.
 _FEW, _FEW_IN_LONG_ROWS = 2048, 256
+# JAX hands a call of more operations than the first number to another thread, and counts them once for each
+# column. A kernel of no more steps than the second stays below that as separate operations.
+_MOST_ON_THIS_THREAD, _SHORT = 1000, 450
+
+
+def is_better_apart(whole: Stage, size: int) -> bool:
+    """Whether to leave the steps to XLA as they are: for no element, or for one of a short kernel."""
+    steps = len(whole.steps)
+    return size == 0 or (size == 1 and steps <= _SHORT and steps * len(whole.outputs) > _MOST_ON_THIS_THREAD)
 
 
 def stages_for(whole: Stage, size: int) -> list[Stage]:

@@ -99,13 +99,18 @@ def test_one_motor_on_many_points_builds_its_matrix_once():
     assert len(re.findall(rf"f32\[{BATCH}[],]\S* multiply\(", program.text)) == 13
 
 
-@pytest.mark.parametrize("shape", [(), (32,), (1024,)], ids=str)
+@pytest.mark.parametrize("shape", [(2,), (32,), (1024,)], ids=str)
 def test_the_logarithm_of_a_few_motors_is_one_loop_with_no_reduction_to_set_up(shape):
     program = Program(ga.log, rotors(PGA, shape))
     assert (len(program.loops), program.count("reduce")) == (2, 0)
 
 
-def test_its_gradient_is_one_more():
+@pytest.mark.parametrize("function", [ga.log, ga.normalize])
+def test_a_call_on_one_motor_is_too_short_to_be_handed_to_another_thread(function):
+    assert jax.jit(function).lower(rotors(PGA, ())).compile().cost_analysis()["flops"] < 1000
+
+
+def test_the_gradient_of_a_few_logarithms_is_one_more_loop():
     program = Program(jax.grad(lambda R: (ga.log(R).coeffs ** 2).sum()), rotors(PGA, (32,)))
     assert (len(program.loops), program.count("reduce")) == (4, 0)
 
