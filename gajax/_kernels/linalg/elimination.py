@@ -165,7 +165,7 @@ def _graded_solution(matrix: Array, right: Array) -> Array:
     def attempt(state: tuple[Array, ...]) -> tuple[Array, ...]:
         attempts, known, known_error, weights = state
         z = _refined_solution(matrix * weights, right * weights)
-        terms = (abs(matrix) * abs(z).max(axis=1)).sum(axis=1) + abs(right).max(axis=1)
+        terms = (abs(matrix) * abs(z).max(axis=1)[None]).sum(axis=1) + abs(right).max(axis=1)
         weights = power_of_four(jnp.maximum(terms / terms.max(), eps))[1][:, None]
         error = abs(_residual(matrix, right, z) * weights).max() / terms.max()
         return attempts + 1, jnp.where((attempts == 0) | (error < known_error), z, known), error, weights
