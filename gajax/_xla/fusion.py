@@ -164,7 +164,9 @@ def _on_cpu(*operands: Array, kernel: _Kernel) -> list[Array]:
     with kernel.precision():
         if not kernel.steps or is_better_apart(kernel.steps, operands[0].size):
             return _unfused(*operands, kernel=kernel)
-        if stages := stages_for(kernel.steps, operands[0].size):
+        # The steps were traced on scalars, and cannot all be bound to arrays with an explicit sharding.
+        is_whole = not any(jax.typeof(operands[0]).sharding.spec)
+        if is_whole and (stages := stages_for(kernel.steps, operands[0].size)):
             return in_rows(kernel.steps, stages, operands)
         return in_few_loops(kernel.steps, operands)
 
