@@ -38,6 +38,12 @@ def each_element(function: Callable[..., T], like: Sparse) -> Callable[..., T]:
     return function
 
 
+def block_sizes(signature: Signature, blades: Blades, x: Array) -> Array:
+    """For each blade, the largest coefficient among the blades with the same null vectors."""
+    nulls = np.array(blades) & signature.null_vectors
+    return jnp.where(nulls[:, None] == nulls[None], abs(x)[None], 0).max(axis=-1)
+
+
 def products_of(signature: Signature, left: Iterable[Blade], right: Iterable[Blade]) -> Blades:
     """The blades that a product can hold."""
     return tuple(blade for blade, _ in product_table(signature, "geometric", tuple(left), tuple(right)))
@@ -60,6 +66,10 @@ class Product(NamedTuple):
 
     def __call__(self, x: Array, y: Array) -> Array:
         return self.apply(self.matrix(x), y)
+
+    def bound(self, x_sizes: Array, y_sizes: Array) -> Array:
+        """The most that factors with coefficients of these sizes can put into each blade."""
+        return self._replace(weights=abs(self.weights))(x_sizes, y_sizes)
 
     def matrix(self, x: Array) -> Array:
         return self.weights.astype(x.dtype) * x[self.left]

@@ -27,7 +27,7 @@ from .straight_line import NotStraight, Stage, count, flatten, transposed
 
 # A kernel with few barriers fuses well by itself, and better, since it can then join its neighbours' loop.
 _FEWEST_BARRIERS = 6
-# Past this many steps, one such operation is enough to make recomputing dear.
+# Past this many steps, one barrier is enough to make recomputing dear.
 _LONG = 400
 
 

@@ -47,7 +47,7 @@ from ..gram import (
     with_symmetries_of,
 )
 from ..sparse import Sparse, only_where, select
-from ..stacked import Blades, each_element, product, products_of, stack, subalgebra, unstack
+from ..stacked import Blades, block_sizes, each_element, product, products_of, stack, subalgebra, unstack
 from ..status import Domain, flag
 from .elimination import inverse_by_elimination, is_singular
 from .one_blade import inverse_by_one_blade
@@ -206,9 +206,8 @@ def _monomials(signature: Signature, blades: Blades) -> tuple[np.ndarray, np.nda
 
 
 def _solves(signature: Signature, blades: Blades, x: Array, y: Array) -> Array:
-    multiply, nulls = product(signature, blades, blades, blades), np.array(blades) & signature.null_vectors
-    sizes = (jnp.where(nulls[:, None] == nulls[None], abs(z)[None], 0).max(axis=-1) for z in (x, y))
-    terms = multiply._replace(weights=abs(multiply.weights))(*sizes)
+    multiply = product(signature, blades, blades, blades)
+    terms = multiply.bound(block_sizes(signature, blades, x), block_sizes(signature, blades, y))
     residual = multiply(x, y) - (np.array(blades) == SCALAR).astype(x.dtype)
     return jnp.all(abs(residual) <= _MOST_RESIDUAL * eps_of(x) * terms)
 

@@ -25,7 +25,7 @@ from ..balance import blocks
 from ..exp import quad_square
 from ..gram import SHARE_OF_REACH, Polar, exact_gram, with_symmetries_of
 from ..sparse import Sparse, only_where, select
-from ..stacked import Blades, each_element, product, products_of, stack, unstack
+from ..stacked import Blades, block_sizes, each_element, product, products_of, stack, unstack
 from ..status import Domain, flag
 from .elimination import is_singular
 
@@ -75,8 +75,7 @@ class _Algebra:
             np.bitwise_count(np.array(blades) & signature.null_vectors) == 1
             for blades in (self.blades, self.gram_blades)
         )
-        nulls = np.array(self.blades) & signature.null_vectors
-        self._same_block = nulls[:, None] == nulls[None]
+        self._block_sizes = partial(block_sizes, signature, self.blades)
         self.scalar, self.gram_scalar = (
             np.array(blades) == SCALAR for blades in (self.blades, self.gram_blades)
         )
@@ -87,8 +86,8 @@ class _Algebra:
 
     def gram_terms(self, x: Array) -> Array:
         """The most that the largest coefficients of the blocks of X can put into each blade of X ~X."""
-        sizes = jnp.where(self._same_block, abs(x)[None], 0).max(axis=-1)
-        return self._gram._replace(weights=abs(self._gram.weights))(sizes, sizes)
+        sizes = self._block_sizes(x)
+        return self._gram.bound(sizes, sizes)
 
     def quotient(self, x: Array, rotor: DoubleWord) -> Array:
         """The Study part of X ~R."""
