@@ -110,6 +110,12 @@ def test_a_call_on_one_motor_is_too_short_to_be_handed_to_another_thread(functio
     assert jax.jit(function).lower(rotors(PGA, ())).compile().cost_analysis()["flops"] < 1000
 
 
+def test_neither_one_logarithm_nor_its_gradient_has_a_reduction_to_set_up():
+    R, B = rotors(PGA, ()), abstract(PGA, (2,), ())
+    assert Program(ga.log, R).count("reduce") == 0
+    assert Program(lambda R, B: jax.vjp(ga.log, R)[1](B), R, B).count("reduce") == 0
+
+
 def test_the_gradient_of_a_few_logarithms_is_one_more_loop():
     program = Program(jax.grad(lambda R: (ga.log(R).coeffs ** 2).sum()), rotors(PGA, (32,)))
     assert (len(program.loops), program.count("reduce")) == (4, 0)
