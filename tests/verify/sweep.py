@@ -5,10 +5,13 @@ import math
 import sys
 from pathlib import Path
 
+import jax
+
+from gajax import verify
 from gajax.verify._operations import CORE, OPERATIONS
 from gajax.verify._results.known_misses import CellKey, known_misses
 
-# No finite result of a main operation may be wrong by more than this many norm-wise allowances.
+# No result of a main operation whose code is FINE may be wrong by more than this many norm-wise allowances.
 GROSS = 1000
 
 
@@ -39,6 +42,17 @@ def rounded_up(score):
     )
 
 
+def gross_errors(normwise, settings):
+    """Where a cell is that wrong, its inputs are searched again, and only FINE results count."""
+    suspects = {key: x for key, x in normwise.items() if key.operation in CORE and x > GROSS}
+    for algebra, operation, dtype in {key[:3] for key in suspects if f"{key.operation}-domain" in OPERATIONS}:
+        options = {name: settings[name] for name in ("samples", "search", "seed")}
+        with jax.enable_x64():
+            report = verify.run(algebra, f"{operation}-domain", dtypes=[dtype], **options)
+        suspects |= {cell.key._replace(operation=operation): cell.normwise for cell in report.cells}
+    return sorted(f'is grossly wrong: "{key}" at {x:.2g}' for key, x in suspects.items() if not x <= GROSS)
+
+
 def main(*paths):
     found, checked = [], set()
     for path in paths:
@@ -46,10 +60,8 @@ def main(*paths):
         cells = {CellKey(*(cell[field] for field in CellKey._fields)): cell for cell in result["cells"]}
         scores = {key: float(cell["score"]) for key, cell in cells.items()}
         found += complaints(scores, known_misses(), bool(result["settings"].get("search")))
-        normwise = {
-            key: float(cell.get("normwise") or 0) for key, cell in cells.items() if key.operation in CORE
-        }
-        found += [f'is grossly wrong: "{key}" at {x:.2g}' for key, x in normwise.items() if x > GROSS]
+        normwise = {key: float(cell.get("normwise") or 0) for key, cell in cells.items()}
+        found += gross_errors(normwise, result["settings"])
         checked |= scores.keys() & known_misses().keys()
     print(
         *found,

@@ -3,8 +3,10 @@
 import json
 import math
 
+import jax.numpy as jnp
 import pytest
 
+import gajax as ga
 from gajax import verify
 from gajax.verify._operations import CORE, OPERATIONS, in_sweep
 from gajax.verify._results.known_misses import CellKey, KnownMiss, known_misses, parse
@@ -66,12 +68,16 @@ def test_the_sweep_fails_unless_the_list_is_true(score, listed, complaint, tmp_p
     assert capsys.readouterr().out.splitlines()[:-1] == ([complaint] if complaint else [])
 
 
-def test_a_gross_error_fails_the_sweep_even_if_it_is_listed(tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(sweep, "known_misses", lambda: {KEY: KnownMiss(2000, "Why.")})
-    result, cell = tmp_path / "result.json", KEY._asdict() | {"score": 1500, "normwise": 1500}
-    result.write_text(json.dumps({"settings": {"search": 1}, "cells": [cell]}))
-    assert sweep.main(result)
-    assert "is grossly wrong" in capsys.readouterr().out
+@pytest.mark.parametrize("code", [ga.Domain.FINE, ga.Domain.NOT_UNIQUE])
+def test_a_listed_gross_error_fails_the_sweep_if_its_code_is_fine(code, tmp_path, monkeypatch, capsys):
+    key, right, domain = CellKey("Cl(1,1)", "inverse", "float32", "generic"), ga.inverse, ga.domain
+    monkeypatch.setattr(sweep, "known_misses", lambda: {key: KnownMiss(1e9, "Why.")})
+    monkeypatch.setattr(ga, "inverse", lambda x: right(x) * 1.01)
+    monkeypatch.setattr(ga, "domain", lambda _, x: jnp.maximum(domain(right, x), int(code)))
+    result, cell = tmp_path / "result.json", key._asdict() | {"score": 1e5, "normwise": 1e5}
+    result.write_text(json.dumps({"settings": {"search": 0, "samples": 2, "seed": 0}, "cells": [cell]}))
+    assert sweep.main(result) == (code == ga.Domain.FINE)
+    assert (f'is grossly wrong: "{key}"' in capsys.readouterr().out) == (code == ga.Domain.FINE)
 
 
 def test_one_cause_covers_several_cells():

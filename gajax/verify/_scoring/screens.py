@@ -14,7 +14,7 @@ import numpy as np
 import gajax_reference as ref
 
 from .._score import NON_NULL, limits
-from .._truth.cases import LAST_CODE_WITH_A_VALUE
+from .._truth.cases import FINE, LAST_CODE_WITH_A_VALUE
 from . import wide
 from .groups import Rotors
 from .wide import Batch, Wide, block_norms, joined, pooled, positions
@@ -27,6 +27,8 @@ _HARMLESS = 1.0
 # first few of the others. The rest are marked down, so that they do not crowd out better estimates.
 _SUSPECT, _FIRST_FEW, _MARKDOWN = 4.0, 48, 0.25
 _PROBES = 3
+# Among more blocks than this, one probe nearly always underrates some, and probing each alone is slow.
+_MANY_BLOCKS = 12
 # The highest rank of an error in one block, unless it is gross: this many times the whole allowance.
 _BLOCK_ALONE, _GROSS = 1e6, 100
 # The rank of a NaN that the screen cannot tell right from wrong. The reference sees a few of them.
@@ -113,12 +115,13 @@ class Trial:
             cost = np.hypot.reduce(norms, axis=2).sum(axis=1) / np.sqrt(probes)
             return self.ratio(error.take(rows), allowed[:, rows] + cost)
 
+        blocks = [[(i, block)] for i in rounded for block in sorted(set(values[i].blocks.tolist()))]
         if (rows := np.flatnonzero(rank > _HARMLESS)).size and rounded:
-            rank[rows] = refined(rows, [[(i, None) for i in rounded]], 1)
-            rows = _suspects(rank, rows)
+            for probes in (1, 2 * _PROBES) if len(blocks) > _MANY_BLOCKS else (1,):
+                rank[rows] = refined(rows, [[(i, None) for i in rounded]], probes)
+                rows = _suspects(rank, rows)
         rank *= _MARKDOWN if rounded else 1
         if rows.size and rounded:
-            blocks = [[(i, block)] for i in rounded for block in sorted(set(values[i].blocks.tolist()))]
             rank[rows] = refined(rows, blocks or [[]], _PROBES)
         return rank
 
@@ -549,9 +552,14 @@ def log_jacobian(trial: Trial) -> np.ndarray:
 
 
 def with_domain(screen: Screen, trial: Trial) -> np.ndarray:
-    """The last output is the code. It must say that there is an answer exactly where that is finite."""
+    """The last output is the code. It must say that there is an answer exactly where that is finite.
+
+    Only a result that the code calls fine ranks high. The record without the code searches the others.
+    """
     value = Trial(trial.dtype, trial.arguments, trial.got[:-1], trial.rotors, trial.generator)
-    return np.where(value.finite == (trial.got[-1, 0] <= LAST_CODE_WITH_A_VALUE), screen(value), np.inf)
+    code, rank = trial.got[-1, 0], screen(value)
+    rank = np.where(code == FINE, rank, np.minimum(rank, _DOUBTFUL))
+    return np.where(value.finite == (code <= LAST_CODE_WITH_A_VALUE), rank, np.inf)
 
 
 def direct(function: Callable[..., Batch], *options: Any) -> Screen:

@@ -16,8 +16,8 @@ from .._inputs.regions import STRUCTURED, Family
 from .._inputs.samples import Layout
 from .._score import block_norms, group_norms, leaves_no_digit, limits, pooled, size, worst_ratio
 
-# `gajax.Domain.NOT_UNIQUE`. The codes after it stand for NaN.
-LAST_CODE_WITH_A_VALUE = 1
+# `gajax.Domain.FINE` and `NOT_UNIQUE`. The codes after those stand for NaN.
+FINE, LAST_CODE_WITH_A_VALUE = 0, 1
 
 
 class Determinacy(Enum):
@@ -184,7 +184,10 @@ class DerivativeTruth:
 
 @dataclass(frozen=True)
 class DomainTruth:
-    """For a value that comes with its `Domain` code, which must say whether it is finite."""
+    """For a value that comes with its `Domain` code, which must say whether it is finite.
+
+    The norm-wise score counts only where the code is `FINE`.
+    """
 
     value: Truth
 
@@ -198,7 +201,7 @@ class DomainTruth:
     def verdict(self, algebra: Algebra, dtype: str, got: np.ndarray) -> Verdict:
         verdict = self.value.verdict(algebra, dtype, got[:-1])
         if np.isfinite(got).all() == (got[-1, 0] <= LAST_CODE_WITH_A_VALUE):
-            return verdict
+            return verdict if got[-1, 0] == FINE else verdict._replace(normwise=0.0)
         return Verdict(verdict.scores | {"domain": np.inf}, verdict.errors)
 
 
