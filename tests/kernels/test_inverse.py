@@ -130,3 +130,27 @@ def test_the_inverse_square_of_a_nearly_nilpotent_element_does_not_cancel():
 def test_a_block_that_cancels_holds_no_noise_that_could_overflow():
     x = ga.Algebra(1, 0, 2).multivector([6e-115, 2e-122, 1.4, 6e-9, 0, 0, 0, 0])
     np.testing.assert_allclose(ga.inverse(x).coeffs, ga.conjugate(x).coeffs / (6e-115**2 - 2e-122**2), 1e-14)
+
+
+@pytest.mark.parametrize(
+    ("signature", "grades"),
+    [((3, 0, 1), (1, 2)), ((2, 1, 2), (2,)), ((4, 1, 0), (0, 1, 4, 5)), ((3, 2, 0), (0, 1, 4, 5))],
+    ids=str,
+)
+def test_a_nearly_singular_element_that_is_its_own_conjugate_solves_its_equation(signature, grades):
+    alg, random = ga.Algebra(*signature), np.random.default_rng(0)
+    shape = 8192, sum(len(name) - 1 in grades for name in alg.blades)
+    lattice = random.integers(-3, 4, shape) * (random.random(shape) < 4 / shape[1])
+    x = alg.multivector((lattice * (1 + 2e-7 * random.normal(size=shape))).astype(np.float32), grades=grades)
+    y = jax.jit(ga.inverse)(x)
+    x_size, y_size, error = (np.linalg.norm(np.float64(z.coeffs), axis=1) for z in (x, y, x * y - 1))
+    regular = ~np.isnan(y_size)
+    assert (y_size > 1e5).sum() > 20
+    assert (error <= 8 * np.finfo(np.float32).eps * x_size * y_size)[regular].all()
+
+
+def test_a_regular_element_is_not_singular_because_the_primes_divide_its_determinant():
+    x = ga.Algebra(3, 2).multivector(
+        e4=2**-24 - 1, e13=3, e14=1 - 2**-24, e15=-2 - 2**-22, e24=-3, e34=2 + 2**-22
+    )
+    assert abs((x * ga.inverse(x) - 1).coeffs).max() < 1e-5

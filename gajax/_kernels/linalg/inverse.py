@@ -5,7 +5,7 @@ The input is balanced by powers of two, and its stored blades choose the method 
 1. Often x times a conjugate m, which is x with some signs changed, is a Study number G = a + Q. Then
    x⁻¹ = m·G⁻¹. G is summed exactly, so the closed form does not square the condition number. This file has
    the scalar G, `one_blade.py` the G with one more blade, and `quaternionic.py` that of five dimensions.
-   A second conjugate can leave a scalar, which serves an x that is its own conjugate.
+   An x that is its own conjugate takes the second conjugate of `adjugate.py`.
 2. Where there is no such form, pivoted elimination is backward stable (`elimination.py`).
 3. Elimination is not enough with two null vectors or more. Then x = x0 (1 + M) for a nilpotent M, and
    x⁻¹ = Σ (-M)^k x0⁻¹. Many terms of the powers cancel for every M. Elimination leaves their rounding errors
@@ -27,19 +27,17 @@ import numpy as np
 from jax import Array
 from jax.custom_derivatives import zero_from_primal
 
-from ..._algebra.signature import SCALAR, Blade, Signature, grade_of, reverse_sign
+from ..._algebra.signature import SCALAR, Blade, Signature, reverse_sign
 from ..._numerics.derivatives import nonzero
 from ..._numerics.double_word import DoubleWord
 from ..._numerics.scaling import eps_of, power_of_four
 from ..._xla.fusion import fused
 from .. import exact
-from ..balance import balance, blocks, null_count
-from ..exact import Words
+from ..balance import Scale, balance, blocks, null_count, term_sizes
 from ..gram import (
     Sign,
     boosted_versor_sign,
     conjugation_sign,
-    exact_gram,
     gram_table,
     parity_sign,
     quadratic_form,
@@ -47,8 +45,9 @@ from ..gram import (
     with_symmetries_of,
 )
 from ..sparse import Sparse, only_where, select
-from ..stacked import Blades, block_sizes, each_element, product, products_of, stack, subalgebra, unstack
+from ..stacked import Blades, block_sizes, each_element, product, stack, subalgebra, unstack
 from ..status import Domain, flag
+from .adjugate import inverse_by_adjugate
 from .elimination import inverse_by_elimination, is_singular
 from .one_blade import inverse_by_one_blade
 from .quaternionic import is_quaternionic, quaternionic_inverse
@@ -74,9 +73,7 @@ def _closed_form(signature: Signature, blades: Blades) -> Route | None:
     has_parity = len(set(map(parity_sign, blades))) == 1
     if has_parity and is_quaternionic(signature):
         return quaternionic_inverse
-    has_two_conjugates = (signature.n == 4 and not nulls) or (signature.n == 5 and has_parity)
-    has_few_blocks = grade_of(signature.block_vectors) < 2
-    return _by_two_conjugates if is_symmetric and has_two_conjugates and has_few_blocks else None
+    return inverse_by_adjugate if is_symmetric else None
 
 
 def _by_scalar(x: Sparse, sign: Sign) -> tuple[Sparse, Array]:
@@ -86,36 +83,6 @@ def _by_scalar(x: Sparse, sign: Sign) -> tuple[Sparse, Array]:
     reciprocal = 1 / nonzero(a)
     y = x.signed(sign) * reciprocal
     return y - y * (rest * reciprocal), a == 0
-
-
-def _by_two_conjugates(x: Sparse) -> tuple[Sparse, Array]:
-    """G = x·~x, times G with its other grades negated, is a scalar: in five dimensions, if x is even or odd.
-
-    Elimination does not keep a symmetry of x. Where x is nearly singular, the blades that the inverse stores
-    could then hold only a small and wrong part of what it finds.
-    """
-    adjugate, determinant, size = _adjugate(x)
-    # Past a condition number of 1/eps, double words lose the adjugate. An x within rounding serves as well.
-    # No two coefficients move alike, since it may be their ratio that makes x singular.
-    eps, middle = eps_of(size), len(x.parts) // 2
-    nudged = x.like({b: part + part * (eps * (k - middle)) for k, (b, part) in enumerate(x.parts.items())})
-    lost, (other, other_determinant, _) = adjugate.largest() < eps / 4 * size, _adjugate(nudged)
-    adjugate, determinant = select(lost, other, adjugate), jnp.where(lost, other_determinant, determinant)
-    # The same blades as elimination gives.
-    first = tuple(x.parts)[:1]
-    others = subalgebra(x.signature, products_of(x.signature, first, x.parts))
-    adjugate = adjugate.filled(products_of(x.signature, first, others), jnp.zeros_like(determinant))
-    # Where double words leave nothing of the determinant, any value within their noise serves.
-    noise = eps**2 * adjugate.largest()
-    return adjugate / nonzero(jnp.where(determinant == 0, noise, determinant)), is_singular(x)
-
-
-def _adjugate(x: Sparse) -> tuple[Sparse, Array, Array]:
-    """y and the scalar x·y, and the size of the terms of y."""
-    gram = Words.of(x.signature, exact_gram(x))
-    other = gram.map(lambda word: word.signed(study_sign))
-    determinant = gram.product(other, (0,)).high.parts[SCALAR]
-    return Words(~x, x * 0).product(other).high, determinant, jnp.asarray(gram.high.largest())
 
 
 def _by_elimination(x: Sparse, balanced: Sparse) -> tuple[Sparse, Array]:
@@ -141,6 +108,17 @@ def _without_closed_form(x: Sparse, balanced: Sparse) -> tuple[Sparse, Array]:
     return series_where_stable(balanced, y), singular
 
 
+def _restored(x: Sparse, y: Sparse, scale: Scale) -> Sparse:
+    """A block with every null vector meets only x0 in x·y = 1. If it is noise and overflows, 0 serves."""
+    restored, last = scale.restore(y, -1), x.signature.null_vectors
+    if null_count(x) < 2 or last not in blocks(y):
+        return restored
+    size = jnp.asarray(blocks(y)[last].largest())
+    lost = size < eps_of(size) * term_sizes(x, y, "geometric")[last]
+    lost &= jnp.isinf(blocks(restored)[last].largest())
+    return y.like(restored.parts | only_where(~lost, blocks(restored)[last]).parts)
+
+
 @jax.custom_jvp
 def _inverse(x: Sparse) -> tuple[Sparse, Array]:
     route = _closed_form(x.signature, tuple(x.parts))
@@ -150,7 +128,7 @@ def _inverse(x: Sparse) -> tuple[Sparse, Array]:
     )
     versor_sign = boosted_versor_sign(balanced, scale)
     y, singular = route(balanced) if route else _without_closed_form(x, balanced)
-    y = scale.restore(only_where(~singular, with_symmetries_of(x, y)), -1)
+    y = _restored(balanced, only_where(~singular, with_symmetries_of(x, y)), scale)
     if versor_sign is None:
         return y, singular
     return select(versor_sign != 0, ~x * versor_sign, y), singular & (versor_sign == 0)

@@ -51,8 +51,9 @@ class _Pass(NamedTuple):
     factor: Array
     rotor: DoubleWord
     sign: Array
-    # Whether G has eigenvalues of both signs, and whether its determinant was good to working precision.
+    # Whether the determinant of G was clearly negative, clearly positive, and good to working precision.
     no_root: Array
+    has_root: Array
     resolved: Array
     # Whether G was 1 as far as rounding X lets one tell, which is not at all.
     only_noise: Array
@@ -148,6 +149,7 @@ def _one_pass(algebra: _Algebra, x: DoubleWord) -> _Pass:
         .plus(DoubleWord.of(jnp.zeros_like(x.high))),
         sign=sign,
         no_root=determinant.high < -noise * _length(gram.high, algebra.gram_non_null),
+        has_root=determinant.high > noise * _length(gram.high, algebra.gram_non_null),
         resolved=determinant.high * eps > noise,
         only_noise=(eps * square > 1) & (_length(gram.high, algebra.gram_non_null) < eps * square * per_size),
     )
@@ -161,14 +163,16 @@ def _passes(algebra: _Algebra, start: Array, wanted: Array) -> tuple[_Pass, Arra
         new, first = _one_pass(algebra, last.rotor), count == 0
         # Once R ~R is rounding noise, another pass could only do harm.
         dropped = ~first & new.only_noise
-        new = new._replace(factor=jnp.where(first, new.factor, last.factor))
+        new = new._replace(
+            factor=jnp.where(first, new.factor, last.factor), has_root=(first & new.has_root) | last.has_root
+        )
         done = dropped | new.no_root | (~first & new.resolved) | (count == _MOST_PASSES)
         final = jnp.where(first, new.resolved, final | (dropped & (count == 1)))
         return count + 1, done, jax.tree.map(partial(jnp.where, dropped), last, new), final
 
     no = jnp.zeros_like(start[0], bool)
     factor = jnp.zeros_like(start, shape=len(algebra.gram_blades))
-    given = _Pass(factor, DoubleWord.of(start), jnp.ones_like(start[0]), no, no, no)
+    given = _Pass(factor, DoubleWord.of(start), jnp.ones_like(start[0]), no, no, no, no)
     return lax.while_loop(lambda state: ~state[1], refine, (jnp.int32(0), ~wanted, given, no))[2:]
 
 
@@ -176,8 +180,8 @@ def _checked(algebra: _Algebra, x: Array, found: _Pass) -> tuple[_Pass, Array]:
     """Past a condition number of 1/eps the passes can fail, so R ~R = ±1 and ⟨X ~R⟩2 = 0 are tested.
 
     If X ~X is then only rounding noise, X is a multiple of a large boost, and any multiple whose own noise
-    hides a 1 is a polar factor. Otherwise no root was found. Also returns whether only the translations
-    fail the test.
+    hides a 1 is a polar factor. Otherwise what was found stays only if a root is sure to exist. Also
+    returns whether the result fails the test in some block.
     """
     eps, rotor = eps_of(x), found.rotor.high
     own, length = _length(x, algebra.non_null), _length(rotor, algebra.non_null)
@@ -196,10 +200,11 @@ def _checked(algebra: _Algebra, x: Array, found: _Pass) -> tuple[_Pass, Array]:
         sign=jnp.ones_like(scale),
         no_root=found.no_root | ~is_boost,
     )
+    kept = holds | (found.has_root & ~found.no_root & ~is_boost)
     miss = jnp.where(holds, miss, gram / scale**2)
     terms = algebra.gram_terms(jnp.where(holds, rotor, x / scale))
     doubtful = (~algebra.gram_non_null & (abs(miss) > _MOST_RESIDUAL * eps * terms)).any()
-    return jax.tree.map(partial(jnp.where, holds), found, boost), doubtful
+    return jax.tree.map(partial(jnp.where, kept), found, boost), doubtful | (kept & ~holds)
 
 
 def refined_polar(x: Sparse, wanted: Array) -> tuple[Sparse, Sparse, Array, Array]:
