@@ -2249,6 +2249,44 @@ FINDS = [
             )
         ),
     ),
+    # near-pi, sum: 17.2
+    (
+        Subject(algebra="Cl(0,2,3)", operation="split", dtype="float32"),
+        Draw(
+            bivector=(Term("e12", -0.512405, pi=0.5),),
+            frame=(
+                Term("e12", 1.40234375),
+                Term("e13", 0.78125),
+                Term("e14", 0.85546875),
+                Term("e15", 0.39453125),
+                Term("e23", -0.77734375),
+                Term("e24", -0.8359375),
+                Term("e25", -0.33984375),
+                Term("e34", 0.734375),
+                Term("e35", -0.34375),
+                Term("e45", 0.265625),
+            ),
+        ),
+    ),
+    # near-minus-one, sum: 10.7
+    (
+        Subject(algebra="Cl(0,2,3)", operation="split", dtype="float32"),
+        Draw(
+            bivector=(Term("e12", 0.248936, pi=-1), Term("e45", -0.0303487)),
+            frame=(
+                Term("e12", 1.53125),
+                Term("e13", -0.453125),
+                Term("e14", 0.87109375),
+                Term("e15", 0.40625),
+                Term("e23", 0.00390625),
+                Term("e24", -0.00390625),
+                Term("e25", 0.16796875),
+                Term("e34", -0.640625),
+                Term("e35", 0.23828125),
+                Term("e45", 0.08984375),
+            ),
+        ),
+    ),
 ]
 
 # These still miss in a small block. Their cells are in known_misses.toml.

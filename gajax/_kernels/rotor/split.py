@@ -91,6 +91,8 @@ def split_scaled(
         found = split_formula(fixed, better)
         found = _made_real(fixed, found) if lenient else found
         (first, second), status = ordered(fixed, found, better.valid if better else False)
+        if bivector.signature.metric.count(0) == 3:
+            first, second = _adding_up(first, second, fixed)
         if has_double_boosts(bivector.signature) and not lenient:
             status = jnp.maximum(status, flag(_surely_complex(fixed, found), Domain.NO_REAL_VALUE))
     offset = _smooth_offset(bivector, 1)
@@ -178,13 +180,17 @@ def _in_the_null_basis(bivector: Sparse, known: RotorInvariants | None) -> tuple
     first, second = (
         dilation.undo(_simple(select(lost, *both))) * power for both in zip(mixed, parts, strict=True)
     )
-    # Where blocks were mixed, the parts of a small one need not add up. The larger takes the difference.
-    whole, parts_of = dilation.undo(bivector) * power, (dict(first.parts), dict(second.parts))
+    return _adding_up(first, second, dilation.undo(bivector) * power), jnp.where(lost, mixed_status, status)
+
+
+def _adding_up(first: Sparse, second: Sparse, whole: Sparse) -> Parts:
+    """The parts of a small block need not add up to within its rounding. The larger takes the difference."""
+    parts = dict(first.parts), dict(second.parts)
     for blade, part in whole.parts.items():
         a, b = first.parts[blade], second.parts[blade]
-        parts_of[0][blade] = jnp.where(abs(a) > abs(b), part - b, a)
-        parts_of[1][blade] = jnp.where(abs(a) > abs(b), b, part - a)
-    return (whole.like(parts_of[0]), whole.like(parts_of[1])), jnp.where(lost, mixed_status, status)
+        parts[0][blade] = jnp.where(abs(a) > abs(b), part - b, a)
+        parts[1][blade] = jnp.where(abs(a) > abs(b), b, part - a)
+    return whole.like(parts[0]), whole.like(parts[1])
 
 
 def _simple(part: Sparse) -> Sparse:
