@@ -18,8 +18,7 @@ from ._core.engine import Columns, call
 from ._core.inputs import Real, floats, requested_dtype
 from ._core.multivector import Multivector
 from ._kernels import maps, products
-from ._kernels.geometry.tangent import RIGID
-from ._kernels.null_basis import from_orthonormal
+from ._kernels.null_basis import PROJECTIVE, from_orthonormal
 from ._kernels.sparse import Sparse
 
 __all__ = ["bivector", "motor", "rotor"]
@@ -66,7 +65,7 @@ def _rotor(normals: list[Array], scale: Array, signature: Signature, boosts: boo
     if isinstance(signature, NullBasis):
         if boosts:
             return from_orthonormal(_rotor(normals, scale, Signature(signature.metric), boosts))
-        rigid = _rotor(normals, scale, RIGID, boosts)
+        rigid = _rotor(normals, scale, PROJECTIVE, boosts)
         return products.with_grades(Sparse(signature, {b << 1: x for b, x in rigid.parts.items()}), maps.EVEN)
     R, unused = Sparse(signature, {SCALAR: jnp.ones_like(scale)}), list(normals)
     for vectors in map(signature.vectors_with_square, (1, -1)):

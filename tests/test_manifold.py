@@ -88,6 +88,16 @@ def test_the_null_basis_where_a_rigid_step_stays_rigid():
     assert not found[::2, ~rigid][:, :, rigid].any()
 
 
+@pytest.mark.parametrize("power", [1, -1], ids=["exp", "log"])
+def test_the_jacobians_of_a_large_dilation_keep_their_small_entries(power):
+    delta = np.float32([0.5, -3, 12, -30])
+    B = cga3d.algebra.bivector(cga3d.algebra.multivector(eoi=delta))
+    found = manifold.exp_jacobian(B) if power > 0 else manifold.log_jacobian(ga.exp(B))
+    rates = 2 * np.float64(delta)[:, None] * np.array([[("o" in b) - ("i" in b) for b in B.blades]])
+    diagonal = np.where(rates == 0, 1, np.expm1(rates) / np.where(rates == 0, 1, rates))
+    assert_allclose(found, diagonal[..., None] ** power * np.eye(10)[None], rtol=2e-5)
+
+
 @pytest.mark.parametrize("algebra", [PGA, SPACETIME], ids=str)
 def test_the_left_jacobians_in_float32(algebra):
     """In closed form, and as derivatives of the kernels."""

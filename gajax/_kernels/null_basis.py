@@ -27,7 +27,7 @@ CONFORMAL = NullBasis()
 ORTHONORMAL = Signature(CONFORMAL.metric)
 _SPACE = Signature((1, 1, 1))
 # The subalgebra of e1, e2, e3 and ei, which holds the rigid motions.
-_PROJECTIVE = Signature((1, 1, 1, 0))
+PROJECTIVE = Signature((1, 1, 1, 0))
 _E4, _E5 = 0b01000, 0b10000
 # A part this many bits below the rest no longer shows in a sum of squares, and is not dilated further.
 _SMALL_BITS = 8
@@ -136,7 +136,7 @@ def in_any_basis(kernel: Callable[..., Any]) -> Callable[..., Any]:
     def run(x: Sparse, *args: Any, **options: Any) -> Any:
         if x.signature != CONFORMAL or any(blade & ORIGIN for blade in x.parts):
             return kernel(x, *args, **options)
-        result = kernel(Sparse(_PROJECTIVE, {b >> 1: part for b, part in x.parts.items()}), *args, **options)
+        result = kernel(Sparse(PROJECTIVE, {b >> 1: part for b, part in x.parts.items()}), *args, **options)
         return _map_sparse(lambda y: Sparse(CONFORMAL, {b << 1: p for b, p in y.parts.items()}), result)
 
     return run

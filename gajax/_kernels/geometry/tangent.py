@@ -11,8 +11,7 @@ Write A for the map X ↦ B×X = (BX - XB)/2 on bivectors. On the left, the Jaco
    f(z) = f(a) + f'(a)Q. The shortest logarithm of a rotation has S ≥ 2/π, so a half turn is nothing special.
 2. Where Q² need not be 0, and in five dimensions, the columns are derivatives of the kernels of exp and log.
    So are those of log where z can cancel, since a rounded logarithm has then lost digits that the rotor has.
-3. In the null basis those derivatives leave noise in blocks that should vanish. So at a rigid motion, the
-   columns of the rigid steps come from the closed form, and such a step stays exactly rigid.
+3. In the null basis those derivatives lose small blocks, and `conformal_jacobians.py` gives the values.
 """
 
 import math
@@ -24,7 +23,6 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from ..._algebra.null_basis import ORIGIN, NullBasis
 from ..._algebra.signature import SCALAR, Signature
 from ..._numerics.derivatives import guarded_sqrt, with_derivative_of
 from ..._numerics.elementary import horner, sinhc_coefficient, taylor
@@ -32,18 +30,17 @@ from ..._numerics.scaling import eps_of, power_of_four
 from ..._xla.fusion import fused
 from .. import maps, products
 from ..exp import cosh_sinhc
+from ..null_basis import CONFORMAL
 from ..rotor.direction import NOISE
 from ..rotor.nearest import onto_the_group
 from ..rotor.scale import roundings_in
 from ..rotor.structure import has_fast_frames, has_halves, needs_nearest_rotor
-from ..sparse import Scalar, Sparse, select, with_derivatives_of
+from ..sparse import Scalar, Sparse, only_where, select, with_derivatives_of
 from ..status import Domain, flag
+from .conformal_jacobians import conformal_exp_jacobian, conformal_log_jacobian
 from .versor_matrix import Rows, squared_scale, within_range
 
 Side = Literal["right", "left"]
-
-# e1, e2, e3 and ei of the conformal model, which span its rigid motions.
-RIGID = Signature((1, 1, 1, 0))
 
 # Within this |z|, CS - 1 cancels. The series is cut off at twice that, so that its derivative is exact too.
 _SERIES_RADIUS = 1.0
@@ -51,6 +48,8 @@ _SERIES_RADIUS = 1.0
 _LOG_RADIUS = 4.0
 # In eps: how far from π the sum of the angles of a computed logarithm can be, if the exact one is on it.
 _ON_THE_CUT = 32
+# A rounded logarithm has lost digits of its invariants if its squared length is this many times them.
+_FAST_FRAME = 16
 
 
 def _composed(R: Sparse, step: Sparse, side: Side, grades: tuple[int, ...] | None = None) -> Sparse:
@@ -189,26 +188,23 @@ def _by_columns(column: Callable[..., Any], x: Sparse) -> tuple[Rows, Any]:
     return [list(columns.parts[blade]) for blade in blades], jax.tree.map(lambda batch: batch[0], rest)
 
 
-def _rigid_where_possible(rows: Rows, x: Sparse, jacobian: Callable[[Sparse], Rows]) -> Rows:
-    if not isinstance(x.signature, NullBasis):
+def _with_small_blocks(
+    rows: Rows, jacobian: Callable[[Sparse], Rows], B: Sparse, side: Side, limit: float
+) -> Rows:
+    """In the null basis the values come from `jacobian`, unless the invariants of B cancel by the limit."""
+    if B.signature != CONFORMAL:
         return rows
-    is_rigid = x.keep(lambda blade: blade & ORIGIN).largest() == 0
-    rigid = Sparse(RIGID, {blade >> 1: part for blade, part in x.parts.items() if not blade & ORIGIN})
-    planes, blades = [blade << 1 for blade in RIGID.blades(2)], x.signature.blades(2)
-    found = fused(jacobian, lax.stop_gradient(rigid))
-    exact = {(a, b): found[i][j] for i, a in enumerate(planes) for j, b in enumerate(planes)}
-
-    def entry(a: int, b: int, general: Any) -> Array:
-        if b & ORIGIN:
-            return general
-        return with_derivative_of(jnp.where(is_rigid, exact.get((a, b), 0.0), general), general)
-
-    return [[entry(a, b, rows[i][j]) for j, b in enumerate(blades)] for i, a in enumerate(blades)]
+    B = lax.stop_gradient(B)
+    wanted = B.squared_length() < limit * (1 + jnp.abs(B.dot(B)) + jnp.sqrt(jnp.abs((B ^ B).dot(B ^ B))))
+    values = jacobian(only_where(wanted, B if side == "left" else -B))
+    return jax.tree.map(lambda old, new: with_derivative_of(jnp.where(wanted, new, old), old), rows, values)
 
 
 def _exp_column(B: Sparse, X: Sparse, side: Side) -> tuple[Sparse, None]:
     R, change = jax.jvp(maps.exp, (B,), (X,))
-    return _composed(~R, change, side, (2,)), None
+    # The terms of the product can overflow where their sum does not.
+    size, per_size = power_of_four(jnp.asarray(R.size()))
+    return _composed(~R * per_size, change, side, (2,)) * size, None
 
 
 def exp_jacobian(B: Sparse, side: Side) -> Rows:
@@ -219,16 +215,16 @@ def exp_jacobian(B: Sparse, side: Side) -> Rows:
     if _has_closed_form(B.signature):
         return _in_closed_form(_exp_weights, B, side)
     rows, _ = _by_columns(partial(_exp_column, side=side), B)
-    return _rigid_where_possible(rows, B, partial(exp_jacobian, side=side))
+    return _with_small_blocks(rows, conformal_exp_jacobian, B, side, eps_of(jnp.asarray(B.largest())) ** -0.5)
 
 
-def _log_column(R: Sparse, X: Sparse, side: Side) -> tuple[Sparse, Array]:
+def _log_column(R: Sparse, X: Sparse, side: Side) -> tuple[Sparse, tuple[Sparse, Array]]:
     B, column, status = jax.jvp(_shortest_log, (R,), (_as_rotor(_composed(R, X, side)),), has_aux=True)
     # Where two angles sum to π, exp is singular. The logarithm is then one of a continuum.
     B = lax.stop_gradient(B)
     lowest = B.dot(B) - guarded_sqrt(jnp.asarray((B ^ B).dot(B ^ B), R.parts[SCALAR].dtype))
     on_the_cut = abs(lowest / math.pi**2 + 1) <= _ON_THE_CUT * eps_of(lowest)
-    return column, jnp.maximum(status, flag(on_the_cut & (status == Domain.NOT_UNIQUE), Domain.SINGULAR))
+    return column, (B, jnp.maximum(status, flag(on_the_cut & (status == Domain.NOT_UNIQUE), Domain.SINGULAR)))
 
 
 def log_jacobian(R: Sparse, side: Side) -> tuple[Rows, Array]:
@@ -236,6 +232,5 @@ def log_jacobian(R: Sparse, side: Side) -> tuple[Rows, Array]:
     if _has_closed_form(signature) and not {1, -1} <= set(map(signature.square, signature.blades(2))):
         B, status = _shortest_log(R)
         return _in_closed_form(_log_weights, B, side), status
-    R = _as_rotor(R)
-    rows, status = _by_columns(partial(_log_column, side=side), R)
-    return _rigid_where_possible(rows, R, lambda motor: log_jacobian(motor, side)[0]), status
+    rows, (B, status) = _by_columns(partial(_log_column, side=side), _as_rotor(R))
+    return _with_small_blocks(rows, conformal_log_jacobian, B, side, _FAST_FRAME), status

@@ -1,0 +1,135 @@
+"""The Jacobians of exp and log in the null basis, as functions of a matrix.
+
+A rotor holds a dilation as cosh δ and sinh δ. So derivatives of its kernels lose e^-δ, and they leave noise
+in blocks that should vanish. The matrix X of 2B× has neither fault, and nor have its sums and products.
+
+On the left the Jacobians are φ(X) = (e^X - 1)/X and ψ(X) = 1/φ(X). X is halved until the series of φ is
+short, and then doubled again (Higham 2008, section 10.7):
+
+    φ(2X) = φ(X)·(e^X + 1)/2,        ψ(2X) = 2ψ(X)²/(X + 2ψ(X)).
+
+The second stays in range beside any boost. Each doubling also doubles the error, so all is in double words.
+Nothing here has a derivative.
+"""
+
+from collections.abc import Callable
+from functools import cache
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+
+from ..._algebra.null_basis import INFINITY, ORIGIN
+from ..._algebra.tables import product_table
+from ..._numerics.double_word import DoubleWord, compensated_dot
+from ..._numerics.scaling import exponent_of, two_factors
+from ..null_basis import CONFORMAL, Dilation
+from ..sparse import Sparse
+from ..stacked import each_element, stack
+from .versor_matrix import Rows
+
+_PLANES = CONFORMAL.blades(2)
+# B is halved until its coefficients are below 2^-this. Then so many terms give 20 bits to spare.
+_SMALL_BITS, _TERMS = 5, {32: 9, 64: 14}
+
+
+def conformal_exp_jacobian(B: Sparse) -> Rows:
+    return _function_of(B, _exp_doublings)
+
+
+def conformal_log_jacobian(B: Sparse) -> Rows:
+    """At the rotor whose logarithm is B."""
+    return _function_of(B, _log_doublings)
+
+
+@cache
+def _structure_constants() -> np.ndarray:
+    """[row, column, coefficient of B] of X. An entry has at most two terms."""
+    table = np.zeros((len(_PLANES),) * 3)
+    for blade, terms in product_table(CONFORMAL, "commutator", _PLANES, _PLANES):
+        for weight, a, b in terms:
+            table[_PLANES.index(blade), _PLANES.index(b), _PLANES.index(a)] += 2 * weight
+    return table
+
+
+def _function_of(B: Sparse, doublings: Callable[[DoubleWord, DoubleWord, Array], DoubleWord]) -> Rows:
+    B = lax.stop_gradient(B)
+    # Beside a 1, a translation becomes short. It then needs no halving, and is never a pivot.
+    dilation = Dilation.balancing(B + jnp.ones_like(B.largest()))
+
+    def one_element(b: Array) -> Array:
+        count = jnp.maximum(exponent_of(abs(b).max()) + 1 + _SMALL_BITS, 0)
+        first, second = two_factors(-count, b.dtype)
+        X = DoubleWord.of(_structure_constants().astype(b.dtype) * (b * first * second)[None, None]).total()
+        return doublings(X, _series(X), count).high
+
+    matrix = each_element(one_element, B)(stack(dilation(B), _PLANES))
+
+    def entry(i: int, j: int) -> Array:
+        value, degree = matrix[..., i, j], _degree(_PLANES[j]) - _degree(_PLANES[i])
+        for _ in range(abs(degree)):
+            value *= dilation.factor if degree > 0 else dilation.reciprocal
+        return value
+
+    return [[entry(i, j) for j in range(len(_PLANES))] for i in range(len(_PLANES))]
+
+
+def _degree(blade: int) -> int:
+    return bool(blade & INFINITY) - bool(blade & ORIGIN)
+
+
+def _identity(like: DoubleWord) -> DoubleWord:
+    """Traced, as double words need."""
+    return DoubleWord.of(np.eye(len(_PLANES), dtype=like.high.dtype) + like.high * 0)
+
+
+def _product(x: DoubleWord, y: DoubleWord) -> DoubleWord:
+    def term(k: int) -> tuple[int, DoubleWord, DoubleWord]:
+        return 1, x.map(lambda word: word[:, k, None]), y.map(lambda word: word[None, k])
+
+    return compensated_dot([term(k) for k in range(len(_PLANES))])
+
+
+def _series(X: DoubleWord) -> DoubleWord:
+    one = _identity(X)
+
+    def step(rest: DoubleWord, k: Array) -> tuple[DoubleWord, None]:
+        return _product(X, rest).over(DoubleWord.of(k)).plus(one), None
+
+    terms = _TERMS[jnp.finfo(X.high.dtype).bits]
+    return lax.scan(step, one, jnp.arange(terms, 1, -1, X.high.dtype))[0]
+
+
+def _exp_doublings(X: DoubleWord, phi: DoubleWord, count: Array) -> DoubleWord:
+    one = _identity(X)
+
+    def step(k: Array, state: tuple[DoubleWord, DoubleWord]) -> tuple[DoubleWord, DoubleWord]:
+        phi, exp = state
+        # The last square is not needed, and could overflow.
+        return _product(phi, exp.plus(one).scaled(0.5)), _product(exp, exp.where(k + 1 < count, one))
+
+    return lax.fori_loop(jnp.zeros_like(count), count, step, (phi, _product(X, phi).plus(one)))[0]
+
+
+def _log_doublings(X: DoubleWord, phi: DoubleWord, count: Array) -> DoubleWord:
+    def step(_: Array, state: tuple[DoubleWord, DoubleWord]) -> tuple[DoubleWord, DoubleWord]:
+        psi, X = state
+        return _product(psi, _solve(X.scaled(0.5).plus(psi), psi)), X.scaled(2)
+
+    return lax.fori_loop(jnp.zeros_like(count), count, step, (_solve(phi, _identity(X)), X))[0]
+
+
+def _solve(matrix: DoubleWord, right: DoubleWord) -> DoubleWord:
+    """Gauss-Jordan elimination with partial pivoting."""
+    index = jnp.arange(len(_PLANES), dtype=jnp.int32)
+
+    def eliminate(both: DoubleWord, k: Array) -> tuple[DoubleWord, None]:
+        pivot = lax.argmax(jnp.where(index >= k, abs(both.high[:, k]), -1), 0, jnp.int32)
+        row = both.map(lambda word: jnp.where((index == pivot)[:, None], word, 0).sum(axis=0, keepdims=True))
+        both = both.map(lambda word: jnp.where((index == pivot)[:, None], word[k, None], word))
+        row = row.over(row.map(lambda word: word[:, k, None]))
+        rest = both.plus(both.map(lambda word: -word[:, k, None]).times(row))
+        return row.where((index == k)[:, None], rest), None
+
+    both = DoubleWord(*map(jnp.hstack, zip(matrix, right, strict=True)))
+    return lax.scan(eliminate, both, index)[0].map(lambda word: word[:, len(index) :])
