@@ -2287,6 +2287,30 @@ FINDS = [
             ),
         ),
     ),
+    # lattice, right plus: 110
+    (
+        Subject(algebra="Cl(2,2)", operation="manifold-minus-searched", dtype="float32"),
+        Draw(
+            bivector=(
+                Term("e12", 0.00047960181356147705, pi=-0.5),
+                Term("e13", 0.00015677752491925165, pi=-3.0),
+                Term("e14", 0.00011406666585679844, pi=-1.5),
+                Term("e23", -0.005062611520633435, pi=1.5),
+                Term("e24", -0.027394456367872057, pi=-3.0),
+                Term("e34", -0.0007778117810051217, pi=0.5),
+            ),
+            divisor=2,
+            wraps=True,
+            numbers=(
+                Term("0", 0.10837194189738002),
+                Term("1", -2.3017495484299536e-06),
+                Term("2", -0.0004367145678549819),
+                Term("3", -1.6121723148497125e-05),
+                Term("4", 0.0003992654953334476),
+                Term("5", 0.0025408802644382553),
+            ),
+        ),
+    ),
 ]
 
 # These still miss in a small block. Their cells are in known_misses.toml.

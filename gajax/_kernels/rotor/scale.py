@@ -73,7 +73,7 @@ def scale_of(x: Sparse, unit: Array, projection: Projection | None, roundings: S
     deadband = _deadband(*lax.stop_gradient((x, unit)))
     size = lax.stop_gradient(whole)
     if has_double_boosts(signature) and not projection:
-        x, weight, size = _smaller_half(x, size)
+        x, weight, size = _smaller_half(x, size, is_product=isinstance(roundings, Array))
     spacelike = x.keep(lambda blade: signature.square(blade) * reverse_sign(blade) > 0)
     timelike = x.keep(lambda blade: blade not in spacelike.parts)
     positive, negative = spacelike.sum_of_squares() / weight, timelike.sum_of_squares() / weight
@@ -140,7 +140,7 @@ def _deadband(x: Sparse, unit: Array) -> Array | float:
     return jnp.where(unlikely, _ROUNDING, band)
 
 
-def _smaller_half(x: Sparse, whole: Array) -> tuple[Sparse, Array, Array]:
+def _smaller_half(x: Sparse, whole: Array, *, is_product: bool) -> tuple[Sparse, Array, Array]:
     """In Cl(2,2) each half x·(1 ± I) carries the scale, and the smaller has less noise.
 
     Returns that half, or x where it is no better; what to divide its norm by; and the noise, in eps.
@@ -149,9 +149,11 @@ def _smaller_half(x: Sparse, whole: Array) -> tuple[Sparse, Array, Array]:
     upper, lower = x + mirrored, x - mirrored
     half = select(upper.sum_of_squares() < lower.sum_of_squares(), upper, lower)
     noise = jnp.sqrt(lax.stop_gradient(whole * half.sum_of_squares() / 2))
-    # Each coefficient of the half is the sum of two of x, and has the rounding errors of those alone.
-    terms = (abs(half.parts[b]) * (abs(x.parts[b]) + abs(mirrored.parts[b])) for b in half.parts)
-    noise = jnp.where(noise < whole / 2, lax.stop_gradient(sum(terms)) / 2, noise)
+    # Each coefficient of the half is the sum of two of x, and has the rounding errors of those alone. But a
+    # product spreads the errors of its factors over all coefficients.
+    if not is_product:
+        terms = (abs(half.parts[b]) * (abs(x.parts[b]) + abs(mirrored.parts[b])) for b in half.parts)
+        noise = jnp.where(noise < whole / 2, lax.stop_gradient(sum(terms)) / 2, noise)
     better = noise < whole / 2
     return (
         select(better, half, x),
