@@ -16,8 +16,9 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from ..._algebra.signature import SCALAR, Signature, grade_of
+from ..._algebra.signature import SCALAR, Signature, grade_of, reverse_sign
 from ..._algebra.tables import product_table
+from ..._numerics.derivatives import guarded_sqrt, nonzero
 from ..._numerics.double_word import DoubleWord
 from ..._numerics.scaling import eps_of, power_of_four
 from ..._xla.fusion import fused
@@ -35,6 +36,8 @@ _MOST_PASSES = 24
 _NOISE = 8
 # In eps of the product of the factors' lengths. The bound of the score allows more than twice this.
 _MOST_RESIDUAL = 24
+# In eps: how far from an element the neighbours lie that are tried in its place.
+_NUDGES = (0, 3, -3, 9, -9)
 # Null vectors are scaled up by this, so that a block of R far below that of X keeps its low words.
 _LIFT = 2.0**12
 
@@ -51,12 +54,15 @@ class _Pass(NamedTuple):
     factor: Array
     rotor: DoubleWord
     sign: Array
-    # Whether the determinant of G was clearly negative, clearly positive, and good to working precision.
+    # Whether G has eigenvalues of both signs, and whether its determinant was good to working precision.
     no_root: Array
-    has_root: Array
     resolved: Array
     # Whether G was 1 as far as rounding X lets one tell, which is not at all.
     only_noise: Array
+
+
+# How many passes are done, whether that is enough, and what `_passes` returns.
+_State = tuple[Array, Array, _Pass, _Pass, Array]
 
 
 class _Algebra:
@@ -80,6 +86,7 @@ class _Algebra:
         self.scalar, self.gram_scalar = (
             np.array(blades) == SCALAR for blades in (self.blades, self.gram_blades)
         )
+        self.signs = np.array([signature.square(blade) * reverse_sign(blade) for blade in self.blades])
         self.squares = np.array([signature.square(blade) for blade in self.gram_blades])
 
     def gram(self, x: DoubleWord) -> DoubleWord:
@@ -149,62 +156,93 @@ def _one_pass(algebra: _Algebra, x: DoubleWord) -> _Pass:
         .plus(DoubleWord.of(jnp.zeros_like(x.high))),
         sign=sign,
         no_root=determinant.high < -noise * _length(gram.high, algebra.gram_non_null),
-        has_root=determinant.high > noise * _length(gram.high, algebra.gram_non_null),
         resolved=determinant.high * eps > noise,
         only_noise=(eps * square > 1) & (_length(gram.high, algebra.gram_non_null) < eps * square * per_size),
     )
 
 
-def _passes(algebra: _Algebra, start: Array, wanted: Array) -> tuple[_Pass, Array]:
-    """The last pass with the S of the first, and whether that S is final."""
+def _passes(algebra: _Algebra, start: Array, wanted: Array) -> tuple[_Pass, _Pass, Array]:
+    """The first pass and the last, and whether the S of the first is final."""
 
-    def refine(state: tuple[Array, Array, _Pass, Array]) -> tuple[Array, Array, _Pass, Array]:
-        count, _, last, final = state
+    def refine(state: _State) -> _State:
+        count, _, initial, last, final = state
         new, first = _one_pass(algebra, last.rotor), count == 0
         # Once R ~R is rounding noise, another pass could only do harm.
         dropped = ~first & new.only_noise
-        new = new._replace(
-            factor=jnp.where(first, new.factor, last.factor), has_root=(first & new.has_root) | last.has_root
-        )
         done = dropped | new.no_root | (~first & new.resolved) | (count == _MOST_PASSES)
         final = jnp.where(first, new.resolved, final | (dropped & (count == 1)))
-        return count + 1, done, jax.tree.map(partial(jnp.where, dropped), last, new), final
+        return count + 1, done, _either(first, new, initial), _either(dropped, last, new), final
 
     no = jnp.zeros_like(start[0], bool)
     factor = jnp.zeros_like(start, shape=len(algebra.gram_blades))
-    given = _Pass(factor, DoubleWord.of(start), jnp.ones_like(start[0]), no, no, no, no)
-    return lax.while_loop(lambda state: ~state[1], refine, (jnp.int32(0), ~wanted, given, no))[2:]
+    given = _Pass(factor, DoubleWord.of(start), jnp.ones_like(start[0]), no, no, no)
+    return lax.while_loop(lambda state: ~state[1], refine, (jnp.int32(0), ~wanted, given, given, no))[2:]
 
 
-def _checked(algebra: _Algebra, x: Array, found: _Pass) -> tuple[_Pass, Array]:
-    """Past a condition number of 1/eps the passes can fail, so R ~R = ±1 and ⟨X ~R⟩2 = 0 are tested.
+def _either(condition: Array, chosen: _Pass, otherwise: _Pass) -> _Pass:
+    return jax.tree.map(partial(jnp.where, condition), chosen, otherwise)
+
+
+def _along_x(algebra: _Algebra, x: Array) -> _Pass:
+    """One pass, and then the multiple of X that removes the quadvector from the square of its result.
+
+    A second pass would multiply by that quadvector. If it is long and nearly null, that magnifies noise.
+    """
+    first = _one_pass(algebra, DoubleWord.of(x))
+    rough = DoubleWord.of(first.rotor.high)
+    given, own = (algebra.gram(z).high for z in (DoubleWord.of(x), rough))
+    quad = jnp.where(algebra.gram_non_null & ~algebra.gram_scalar, given, 0)
+    quad *= power_of_four(abs(quad).max())[1]
+    a, b, c = ((quad * z).sum() for z in (given, algebra.quotient(x, rough), own))
+    rotor = rough.high - x * (c / nonzero(b + jnp.copysign(guarded_sqrt(b * b - a * c), b)))
+    square = algebra.gram(DoubleWord.of(rotor)).high[0]
+    noise = eps_of(x) * _length(rotor, algebra.non_null) ** 2
+    unit = DoubleWord.of(rotor / jnp.sqrt(nonzero(jnp.maximum(abs(square), noise))))
+    sign = jnp.where(square < -noise, -1, jnp.ones_like(square))
+    return first._replace(factor=algebra.quotient(x, unit) * sign, rotor=unit, sign=sign)
+
+
+def _unit_error(algebra: _Algebra, found: _Pass) -> Array:
+    return algebra.gram(DoubleWord.of(found.rotor.high)).high - jnp.where(algebra.gram_scalar, found.sign, 0)
+
+
+def _holds(algebra: _Algebra, x: Array, found: _Pass) -> Array:
+    """Whether R ~R = ±1 and ⟨X ~R⟩2 = 0, in the blades without null vectors."""
+    length = _length(found.rotor.high, algebra.non_null)
+    noise = _MOST_RESIDUAL * eps_of(x) * length
+    planes = _length(algebra.planes(x, found.rotor.high), algebra.planes_non_null)
+    is_unit = _length(_unit_error(algebra, found), algebra.gram_non_null) <= noise * length
+    return is_unit & (planes <= noise * _length(x, algebra.non_null))
+
+
+def _checked(algebra: _Algebra, x: Array, found: _Pass, may_have_root: Array) -> tuple[_Pass, Array]:
+    """Past a condition number of 1/eps the passes can fail, so their result is tested.
 
     If X ~X is then only rounding noise, X is a multiple of a large boost, and any multiple whose own noise
-    hides a 1 is a polar factor. Otherwise what was found stays only if a root is sure to exist. Also
-    returns whether the result fails the test in some block.
+    hides a 1 is a polar factor. Otherwise `_along_x` is tried on X and on its neighbours, and if that fails
+    too, no root was found. Also returns whether only the translations fail the test.
     """
-    eps, rotor = eps_of(x), found.rotor.high
-    own, length = _length(x, algebra.non_null), _length(rotor, algebra.non_null)
-    grams = (algebra.gram(DoubleWord.of(z)).high for z in (x, rotor))
-    gram, miss = next(grams), next(grams) - jnp.where(algebra.gram_scalar, found.sign, 0)
-    holds = _length(miss, algebra.gram_non_null) <= _MOST_RESIDUAL * eps * length**2
-    holds &= _length(algebra.planes(x, rotor), algebra.planes_non_null) <= _MOST_RESIDUAL * eps * own * length
-    is_boost = _length(gram, algebra.gram_non_null) <= _MOST_RESIDUAL * eps * own**2
-    is_boost &= _length(gram, algebra.gram_one_null) <= _MOST_RESIDUAL * eps * own * _length(
-        x, algebra.one_null
-    )
-    scale = own * eps**0.5
+    eps, own, gram = eps_of(x), _length(x, algebra.non_null), algebra.gram(DoubleWord.of(x)).high
+    noise = _MOST_RESIDUAL * eps * own
+    is_boost = _length(gram, algebra.gram_non_null) <= noise * own
+    is_boost &= _length(gram, algebra.gram_one_null) <= noise * _length(x, algebra.one_null)
+    scale, holds = own * eps**0.5, _holds(algebra, x, found)
     boost = found._replace(
         factor=jnp.where(algebra.gram_scalar, scale, 0),
         rotor=DoubleWord.of(x / scale),
         sign=jnp.ones_like(scale),
-        no_root=found.no_root | ~is_boost,
     )
-    kept = holds | (found.has_root & ~found.no_root & ~is_boost)
-    miss = jnp.where(holds, miss, gram / scale**2)
-    terms = algebra.gram_terms(jnp.where(holds, rotor, x / scale))
-    doubtful = (~algebra.gram_non_null & (abs(miss) > _MOST_RESIDUAL * eps * terms)).any()
-    return jax.tree.map(partial(jnp.where, kept), found, boost), doubtful | (kept & ~holds)
+
+    def attempt(state: tuple[Array, _Pass, Array]) -> tuple[Array, _Pass, Array]:
+        # Along this direction a² - Q² is convex, so it grows on one side.
+        nudge = algebra.signs.astype(x.dtype) * (jnp.array(_NUDGES, x.dtype)[state[0]] * eps)
+        other = _along_x(algebra, x + x * nudge)
+        return state[0] + 1, other, _holds(algebra, x, other)
+
+    start = jnp.int32(0), _either(holds, found, boost), holds | is_boost
+    _, result, holds = lax.while_loop(lambda s: may_have_root & ~s[2] & (s[0] < len(_NUDGES)), attempt, start)
+    fails = abs(_unit_error(algebra, result)) > _MOST_RESIDUAL * eps * algebra.gram_terms(result.rotor.high)
+    return result._replace(no_root=~(may_have_root & holds)), (fails & ~algebra.gram_non_null).any()
 
 
 def refined_polar(x: Sparse, wanted: Array) -> tuple[Sparse, Sparse, Array, Array]:
@@ -215,10 +253,14 @@ def refined_polar(x: Sparse, wanted: Array) -> tuple[Sparse, Sparse, Array, Arra
         np.array([_LIFT ** grade_of(blade & x.signature.null_vectors) for blade in blades], start.dtype)
         for blades in (algebra.blades, algebra.gram_blades)
     )
-    last, final = _passes(algebra, start * lift, wanted)
-    factor = jnp.where(final, last.factor, algebra.quotient(start * lift, last.rotor) * last.sign)
+    first, last, final = _passes(algebra, start * lift, wanted)
+    factor = jnp.where(final, first.factor, algebra.quotient(start * lift, last.rotor) * last.sign)
     last = last._replace(factor=factor)
-    last, doubtful = (last, False) if x.signature.is_definite else _checked(algebra, start * lift, last)
+    last, doubtful = (
+        (last, False)
+        if x.signature.is_definite
+        else _checked(algebra, start * lift, last, wanted & ~first.no_root)
+    )
     return (
         unstack(x.signature, algebra.gram_blades, last.factor / gram_lift),
         unstack(x.signature, algebra.blades, last.rotor.high / lift),

@@ -232,7 +232,8 @@ def polar(with_factor: bool, trial: Trial) -> np.ndarray:
     clear &= gram.length() > noise
 
     def excuse(failed: Trial) -> np.ndarray:
-        return np.where(clear[~trial.finite], failed.unless_it_overflows(*wide.polar(*failed.arguments)), 0)
+        rank = failed.unless_it_overflows(*wide.polar(*failed.arguments))
+        return np.where(clear[~trial.finite], rank, np.minimum(rank, 2 * _SUSPECT))
 
     return trial.verdict([*residuals, np.where(clear, forward, 0)], excuse)
 
