@@ -90,10 +90,13 @@ def scalar_terms(x: Sparse, sign: Sign) -> tuple[Term, ...]:
     return dict(gram_table(x.signature, tuple(x.non_null().parts), sign)).get(SCALAR, ())
 
 
-def exact_gram(x: Sparse, sign: Sign = reverse_sign) -> dict[Blade, DoubleWord]:
-    """x · x.signed(sign), to twice the working precision however much it cancels."""
-    table = gram_table(x.signature, tuple(x.parts), sign)
-    return {blade: exact_dot([(w, x.parts[a], x.parts[b]) for w, a, b in terms]) for blade, terms in table}
+def exact_gram(x: Sparse, sign: Sign = reverse_sign, low: Sparse | None = None) -> dict[Blade, DoubleWord]:
+    """x · x.signed(sign), to twice the working precision however much it cancels. x may have a `low` word."""
+    words = [x.parts] if low is None else [x.parts, low.parts]
+    return {
+        blade: exact_dot([(w, left[a], right[b]) for left in words for right in words for w, a, b in terms])
+        for blade, terms in gram_table(x.signature, tuple(x.parts), sign)
+    }
 
 
 def reach_of_rounding(x: Sparse, image: Sparse) -> Array:

@@ -154,3 +154,25 @@ def test_a_regular_element_is_not_singular_because_the_primes_divide_its_determi
         e4=2**-24 - 1, e13=3, e14=1 - 2**-24, e15=-2 - 2**-22, e24=-3, e34=2 + 2**-22
     )
     assert abs((x * ga.inverse(x) - 1).coeffs).max() < 1e-5
+
+
+def test_a_half_of_rank_one_is_inverted_beside_a_regular_half():
+    alg, random = ga.Algebra(3, 2), np.random.default_rng(0)
+    x = alg.multivector(e23=-2.0, e45=-1.0, e125=-1.0, e134=1.0, e145=1.0)
+    x += alg.multivector(np.zeros(20), grades=(2, 3))
+    nearby = (np.asarray(x.coeffs) * (1 + 4e-7 * random.normal(size=(4096, 20)))).astype(np.float32)
+    x = alg.multivector(nearby, grades=(2, 3))
+    y = jax.jit(ga.inverse)(x)
+    x_size, y_size, error = (np.linalg.norm(np.float64(z.coeffs), axis=1) for z in (x, y, x * y - 1))
+    regular = ~np.isnan(y_size)
+    assert regular.mean() > 0.5
+    assert (error <= 8 * np.finfo(np.float32).eps * x_size * y_size)[regular].all()
+
+
+def test_the_halves_add_no_blade_and_lose_no_small_one():
+    alg = ga.Algebra(5)
+    x = alg.multivector(e12=1.0, e34=2.0, e123=3.0, e13=4.0)
+    assert jax.eval_shape(ga.inverse, x).blades == ("e12", "e13", "e24", "e34", "e123", "e234")
+    small = alg.multivector(e1=1e-20, e2=2e-20, e2345=3e-20, e12345=4e-20)
+    y = ga.inverse(small + 2)
+    np.testing.assert_allclose((y - y.grade(0) + small / 4).coeffs, 0, atol=1e-34)

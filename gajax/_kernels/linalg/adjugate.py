@@ -8,7 +8,6 @@ with the central pseudoscalar I (Hitzer and Sangwine 2017). The last three facto
 words carry this up to a condition number of 1/eps. Past that, a neighbour within rounding serves as well.
 """
 
-from collections.abc import Callable
 from functools import reduce
 
 import jax
@@ -24,7 +23,7 @@ from ..balance import blocks, term_sizes
 from ..exact import Words
 from ..gram import conjugation_sign, exact_gram, parity_sign, study_sign, with_symmetries_of
 from ..sparse import Sparse, select
-from ..stacked import products_of, subalgebra
+from ..stacked import Blades, products_of, subalgebra
 from .elimination import is_singular
 
 # For x and two neighbours, in eps of a block. They are irregular, since a ratio may make x singular.
@@ -51,44 +50,58 @@ def inverse_by_adjugate(x: Sparse) -> tuple[Sparse, Array]:
         better = (least > _ENOUGH * eps) & (residuals[k] < least)
         y = select(better, found.map(lambda parts, k=k: parts[k]), y)  # type: ignore[misc]
         least = jnp.where(better, residuals[k], least)
-    # The same blades as elimination gives.
-    first = tuple(x.parts)[:1]
-    others = subalgebra(x.signature, products_of(x.signature, first, x.parts))
     is_regular = (least < eps**0.5) & (y.non_null().largest() < eps**-0.5)
-    y = y.filled(products_of(x.signature, first, others), jnp.zeros_like(least))
-    return y, ~is_regular & fused(is_singular, x)
+    return y.filled(_blades_of_inverse(x), jnp.zeros_like(least)), ~is_regular & fused(is_singular, x)
+
+
+def _blades_of_inverse(x: Sparse) -> Blades:
+    """The same as elimination gives."""
+    first = tuple(x.parts)[:1]
+    return products_of(x.signature, first, subalgebra(x.signature, products_of(x.signature, first, x.parts)))
 
 
 def _with_residual(x: Sparse) -> tuple[Sparse, Array]:
     """The inverse, and the worst block of x·y - 1 over its terms."""
-    level = _leveller(x)
-    y = level(_quotient(level(x)))
+    has_halves = not _has_real_determinant(x) and x.signature.square(x.signature.blades()[-1]) == 1
+    y = _by_halves(x) if has_halves else _quotient(x)
     terms = term_sizes(x, y, "geometric")
     errors = [block.largest() / (terms[key] + (terms[key] == 0)) for key, block in blocks(x * y - 1).items()]
     return y, reduce(jnp.maximum, errors)
 
 
-def _leveller(x: Sparse) -> Callable[[Sparse], Sparse]:
-    """If I² = 1, x has the halves x(1 ± I)/2. A central factor makes the smaller as large as the other."""
-    whole = x.signature.blades()[-1]
-    if _has_real_determinant(x) or x.signature.square(whole) != 1:
-        return lambda y: y
-    one = jnp.ones_like(x.largest())
-    plus, minus = (jnp.asarray((x + x * x.like({whole: one * sign})).largest()) for sign in (1, -1))
-    side = x.like({whole: jnp.where(plus < minus, one, -1)})
-    growth = power_of_four(jnp.maximum(plus, minus) / nonzero(jnp.minimum(plus, minus)))[0]
-    return lambda y: y + (y + y * side) * ((growth - 1) / 2)
+def _by_halves(x: Sparse) -> Sparse:
+    """If I² = 1, x acts as one even element on (1 + I)/2, and as another on (1 - I)/2.
+
+    Each is inverted alone, since the rounding of one could hide all the determinant of the other.
+    """
+    whole = x.like({x.signature.blades()[-1]: jnp.ones_like(x.largest())})
+    even, odd = x.grade(0, 2, 4), x.grade(1, 3, 5) * whole
+    blades, zero = {*even.parts, *odd.parts}, jnp.zeros_like(x.largest())
+
+    def inverted(sign: int) -> Sparse:
+        half = Words.of_sum(even.filled(blades, zero), odd.filled(blades, zero) * sign)
+        per_size = power_of_four(nonzero(jnp.asarray(half.high.largest())))[1]
+        return _quotient(*half.map(lambda word: word * per_size)) * (per_size / 2)
+
+    plus, minus = inverted(1), inverted(-1)
+    y = (plus + minus + (plus - minus) * whole).keep(_blades_of_inverse(x).__contains__)
+    if SCALAR not in x.parts:
+        return y
+    # The halves round a small rest away beside the scalar. A step of scalar·y = 1 - rest·y brings it back.
+    scalar, rest = x.parts[SCALAR], x.keep(bool)
+    dominant = 18 * rest.sum_of_squares() < scalar**2
+    return select(dominant, (-with_symmetries_of(x, rest * y) + 1) / nonzero(scalar), y)
 
 
 def _has_real_determinant(x: Sparse) -> bool:
     return x.signature.n < 5 or any(len(set(map(s, x.parts))) == 1 for s in (conjugation_sign, parity_sign))
 
 
-def _quotient(x: Sparse) -> Sparse:
-    gram = Words.of(x.signature, exact_gram(x))
+def _quotient(x: Sparse, low: Sparse | None = None) -> Sparse:
+    gram = Words.of(x.signature, exact_gram(x, low=low))
     other = gram.map(lambda word: word.signed(lambda blade: -1 if grade_of(blade) in (1, 4) else 1))
     grades = tuple({grade_of(b) for b in with_symmetries_of(x, (x * other.high)).parts})
-    adjugate = Words(~x, x * 0).product(other, grades)
+    adjugate = Words(~x, x * 0 if low is None else ~low).product(other, grades)
     determinant = gram.product(other, (0,) if _has_real_determinant(x) else (0, 5))
     if determinant.high.keep(bool).parts:
         per_size = power_of_four(jnp.asarray(determinant.high.non_null().largest()))[1]
