@@ -21,6 +21,8 @@ from .._score import NON_NULL, SCALAR, block_ids
 Blades = tuple[int, ...]
 # Keeps the sign, the exponent and the upper half of the digits of a float64.
 _UPPER_HALF = np.int64(-(2**27))
+# A product in double words works on this many numbers at a time, which keeps its temporaries in the cache.
+_IN_CACHE = 12_000
 
 
 def _two_sum(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -139,6 +141,18 @@ def _layers(
     return blades, np.array(padded, int).reshape(len(blades), depth, 2).transpose(1, 2, 0)
 
 
+def _sums_of_products(layers: np.ndarray, x: Wide, y: Wide) -> Wide:
+    high, low = np.zeros((2, layers.shape[2], x.high.shape[1]))
+    (x_upper, x_lower), (y_upper, y_lower) = _halves(x.high), _halves(y.high)
+    for i, j in layers:
+        a, b = x[i], y[j]
+        term = a.high * b.high
+        high, error = _two_sum(high, term)
+        low += _product_error(term, (x_upper[i], x_lower[i]), (y_upper[j], y_lower[j]))
+        low += error + a.high * b.low + a.low * b.high
+    return Wide(*_two_sum(high, low))
+
+
 class Batch(NamedTuple):
     """Multivectors with the same blades. `numbers` has a row for each blade and a column for each element."""
 
@@ -221,19 +235,15 @@ class Batch(NamedTuple):
     def product(self, other: Batch, kind: str = "geometric", grades: tuple[int, ...] | None = None) -> Batch:
         blades, layers = _layers(self.algebra, kind, self.blades, other.blades, grades)
         x, y = self.numbers, other.numbers.map(lambda w: np.concatenate([w, -w, np.zeros((1, self.count))]))
-        high = np.zeros((len(blades), self.count))
-        if x.low is None or y.low is None:
-            for row, i, j in zip(high, *layers.transpose(1, 2, 0), strict=True):
+        sums = Wide.of(np.zeros((len(blades), self.count)), self.doubled and other.doubled)
+        if sums.low is None:
+            for row, i, j in zip(sums.high, *layers.transpose(1, 2, 0), strict=True):
                 np.einsum("tn,tn->n", x.high[i], y.high[j], out=row)
-            return Batch(self.algebra, blades, Wide(high))
-        low, (x_upper, x_lower), (y_upper, y_lower) = np.zeros_like(high), _halves(x.high), _halves(y.high)
-        for i, j in layers:
-            a, b, a_upper, b_upper = x.high[i], y.high[j], x_upper[i], y_upper[j]
-            term = a * b
-            high, error = _two_sum(high, term)
-            low += _product_error(term, (a_upper, x_lower[i]), (b_upper, y_lower[j]))
-            low += error + a * y.low[j] + x.low[i] * b
-        return Batch(self.algebra, blades, Wide(*_two_sum(high, low)))
+        else:
+            width = _IN_CACHE // max(1, len(blades))
+            for slab in (np.s_[:, start : start + width] for start in range(0, self.count, width)):
+                sums[slab] = _sums_of_products(layers, *(z[slab].map(np.ascontiguousarray) for z in (x, y)))
+        return Batch(self.algebra, blades, sums)
 
     def dot(self, other: Batch) -> Wide:
         """The scalar part of the product."""
