@@ -4,7 +4,6 @@ The one place where XLA makes many results from one body there is the combining 
 """
 
 from collections.abc import Callable, Sequence
-from functools import partial
 from typing import Any
 
 import jax
@@ -17,6 +16,9 @@ from .straight_line import Stage, Value, cut, gather
 # XLA's emitter cuts a body of more than 2000 instructions into functions that recompute one another,
 # which takes exponential time. This leaves room for constants and for operations that expand.
 _BODY_LIMIT = 1800
+# LLVM does not vectorize a loop that takes over some 125 values or more from another. So a kernel of up to
+# this many steps stays one loop, by a second level of calls. A longer one would take too long to compile.
+_MOST_NESTED = 10_000
 
 Function = Callable[..., Sequence[Array]]
 
@@ -24,26 +26,39 @@ Function = Callable[..., Sequence[Array]]
 def in_few_loops(whole: Stage, operands: Sequence[Array]) -> list[Array]:
     """One loop for a value or a first derivative. Only a body too long to call its stages needs more."""
     known: dict[Value, Array] = dict(zip(whole.inputs, operands, strict=True))
-    for loop, stages in gather(cut(whole, _BODY_LIMIT), whole.outputs, _BODY_LIMIT):
+    loops = [
+        _calling(loop, [(stage, stage.run) for stage in stages])
+        for loop, stages in gather(cut(whole, _BODY_LIMIT), whole.outputs, _BODY_LIMIT)
+    ]
+    if len(loops) > 1 and len(whole.steps) <= _MOST_NESTED:
+        (outer, _), *more = gather([loop for loop, _ in loops], whole.outputs, _BODY_LIMIT)
+        loops = loops if more else [_calling(outer, loops)]
+    for loop, body in loops:
         arguments = [known[x] for x in loop.inputs] or operands[:1]
-        results = _by_reduction(partial(_in_stages, loop, stages), arguments, [x.dtype for x in loop.outputs])
+        results = _by_reduction(body, arguments, [x.dtype for x in loop.outputs])
         known.update(zip(loop.outputs, results, strict=True))
     return [
         known[x] if x in known else lax.full_like(operands[0], x.constant, x.dtype) for x in whole.outputs
     ]
 
 
-def _in_stages(loop: Stage, stages: Sequence[Stage], arguments: Sequence[Array]) -> list[Array]:
-    arguments = arguments[: len(loop.inputs)]
-    if len(stages) == 1:
-        return loop.run(arguments)
-    known: dict[Value, Array] = dict(zip(loop.inputs, arguments, strict=True))
-    for stage in stages:
-        known.update(zip(stage.outputs, _as_call(stage, [known[x] for x in stage.inputs]), strict=True))
-    return [known[x] for x in loop.outputs]
+def _calling(whole: Stage, parts: Sequence[tuple[Stage, Function]]) -> tuple[Stage, Function]:
+    """A stage with its function, from the same of its parts."""
+
+    def function(arguments: Sequence[Array]) -> list[Array]:
+        arguments = arguments[: len(whole.inputs)]
+        if len(parts) == 1:
+            return whole.run(arguments)
+        known: dict[Value, Array] = dict(zip(whole.inputs, arguments, strict=True))
+        for stage, run in parts:
+            results = _as_call(stage, run, [known[x] for x in stage.inputs])
+            known.update(zip(stage.outputs, results, strict=True))
+        return [known[x] for x in whole.outputs]
+
+    return whole, function
 
 
-def _as_call(stage: Stage, arguments: Sequence[Array]) -> Sequence[Array]:
+def _as_call(stage: Stage, run: Function, arguments: Sequence[Array]) -> Sequence[Array]:
     """On scalars, a reduction is just a function call that XLA does not inline.
 
     Every state holds the arguments, the initial one too, so any order of combining gives the same results.
@@ -52,7 +67,7 @@ def _as_call(stage: Stage, arguments: Sequence[Array]) -> Sequence[Array]:
 
     @jax.jit
     def combine(_: Sequence[Array], right: Sequence[Array]) -> tuple[Array, ...]:
-        return *right[:taken], *stage.run(right[:taken])
+        return *right[:taken], *run(right[:taken])
 
     blanks = {dtype: lax.full((2,), 0, dtype) for dtype in dict.fromkeys(x.dtype for x in stage.outputs)}
     firsts = {dtype: blank[0] for dtype, blank in blanks.items()}
