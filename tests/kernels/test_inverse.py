@@ -176,3 +176,19 @@ def test_the_halves_add_no_blade_and_lose_no_small_one():
     small = alg.multivector(e1=1e-20, e2=2e-20, e2345=3e-20, e12345=4e-20)
     y = ga.inverse(small + 2)
     np.testing.assert_allclose((y - y.grade(0) + small / 4).coeffs, 0, atol=1e-34)
+
+
+@pytest.mark.parametrize("function", [ga.inverse, ga.normalize])
+def test_a_trace_beside_an_even_element_of_rank_one_makes_it_regular(function):
+    alg, random = ga.Algebra(4, 1), np.random.default_rng(0)
+    lattice = random.integers(-40, 41, (4096, 16)) * (random.random((4096, 16)) < 0.2) / 16
+    singular = np.asarray(((1 + alg.blades.e1234) * alg.even(lattice.astype(np.float32))).coeffs, np.float32)
+    singular = singular[singular.any(axis=1)]
+    traces = random.normal(size=singular.shape) * 10 ** random.uniform(-24, -12, (len(singular), 1))
+    x, compiled = alg.even(np.where(singular == 0, traces, singular).astype(np.float32)), jax.jit(function)
+    assert np.isnan(compiled(alg.even(singular)).coeffs).all()
+    x, y = (alg.even(np.float64(z.coeffs)) for z in (x, compiled(x)))
+    sides = (x, y, x * y - 1 if function is ga.inverse else (x * ~y).grade(2))
+    x_size, y_size, error = (np.linalg.norm(z.coeffs, axis=1) for z in sides)
+    moved = (singular == 0).any(axis=1)
+    assert (error <= 8 * np.finfo(np.float32).eps * x_size * y_size)[moved].all()

@@ -8,6 +8,7 @@ Past a condition number of 1/eps, Y is rounding noise. It is then projected onto
 makes it the Y of an element within rounding of X.
 """
 
+import math
 from typing import NamedTuple
 
 import jax.numpy as jnp
@@ -24,6 +25,7 @@ from ..gram import Polar, exact_gram, gram_table, reach_of_rounding, with_symmet
 from ..null_basis import from_orthonormal, to_orthonormal
 from ..sparse import Sparse, pairwise_sum, select
 from ..status import Domain, flag
+from .elimination import is_singular
 
 Words = dict[Blade, DoubleWord]
 # A bound on the error of a coefficient of Y, in units of eps² times its terms.
@@ -90,16 +92,17 @@ class _Adjugate(NamedTuple):
 
         noise = _term_sizes(a.high, x, _rounded(x, rest) * unit) * (_NOISE * eps_of(size) ** 2)
         signal = x.like({b: jnp.where(abs(part) > noise.parts[b], part, 0) for b, part in y.parts.items()})
-        singular = jnp.asarray(signal.largest() == 0)
+        vanishes = jnp.asarray(signal.largest() == 0)
 
-        length, per_length = power_of_four(jnp.asarray(y.largest()))
+        length, per_length = power_of_four(jnp.where(vanishes, eps_of(size) ** 2, y.largest()))
         scaled = [word.scaled(per_length) for word in words.values()]
         square = compensated_dot([(1, word, word) for word in scaled])
         whole = compensated_dot([(1, DoubleWord.of(part), part) for part in x.parts.values()])
         one = DoubleWord.of(jnp.ones_like(size))
-        root = one.where(singular, square).over(one.where(singular, whole)).sqrt()
+        root = one.where(vanishes, square).over(one.where(vanishes, whole)).sqrt()
         cofactor = y * per_length * (1 / root.high)
         projected = _into_null_spaces(x, signal * power_of_four(jnp.asarray(signal.largest()))[1])
+        singular = vanishes & is_singular(x)
         return cls(size, per_size, a, unit, rest, image, root.scaled(length), cofactor, projected, singular)
 
     def is_rank_one(self, x: Sparse) -> Array:
@@ -111,6 +114,7 @@ def _into_null_spaces(x: Sparse, y: Sparse) -> Sparse:
     """For an X of rank one: the part of y with X ~y = ~y X = 0, made as long as X.
 
     With † the adjoint of the matrices, the conjugates of X X† and X† X are multiples of the projectors.
+    That part of y may be small or 0. So y, of order 1, gets an irregular trace, and is projected twice.
     """
     if isinstance(x.signature, NullBasis):
         y = with_symmetries_of(x, from_orthonormal(_into_null_spaces(to_orthonormal(x), to_orthonormal(y))))
@@ -118,7 +122,10 @@ def _into_null_spaces(x: Sparse, y: Sparse) -> Sparse:
         table = gram_table(x.signature, tuple(x.parts), x.signature.square)
         left, right = (exact.evaluate(table, z, z) for z in (x, x.signed(x.signature.square)))
         left, right = ((-z.keep(bool) + z.scalar) for z in (left, right))
-        y = with_symmetries_of(x, ~(right * ~y * left))
+        trace = 16 * eps_of(jnp.asarray(x.largest()))
+        y = y.like({blade: part + trace * math.sin(blade**2 + 1) for blade, part in y.parts.items()})
+        for _ in range(2):
+            y = with_symmetries_of(x, ~(right * ~y * left))
     return y * jnp.sqrt(x.sum_of_squares() / nonzero(jnp.asarray(y.sum_of_squares())))
 
 
