@@ -192,3 +192,12 @@ def test_a_trace_beside_an_even_element_of_rank_one_makes_it_regular(function):
     x_size, y_size, error = (np.linalg.norm(z.coeffs, axis=1) for z in sides)
     moved = (singular == 0).any(axis=1)
     assert (error <= 8 * np.finfo(np.float32).eps * x_size * y_size)[moved].all()
+
+
+def test_a_small_block_that_overflows_is_not_taken_for_noise():
+    alg = ga.Algebra(0, 1, 3)
+    x = alg.multivector(
+        e=2e-14, e1=2e-14, e2=-5.6e-4, e3=2.6e-4, e4=0.26, e13=-3.2e-5, e14=-0.26, e34=5.6e-4, e123=0.26
+    )
+    assert abs(ga.inverse(x).e234) > 1e39
+    assert not np.isfinite(ga.inverse(jax.tree.map(np.float32, x)).e234)

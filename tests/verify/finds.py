@@ -2208,6 +2208,18 @@ FINDS = [
             )
         ),
     ),
+    # branch-cut, finite: inf
+    (
+        Subject(algebra="cga3d", operation="normalize", dtype="float64"),
+        Draw(
+            bivector=(
+                Term("e34", -0.6152387955133358),
+                Term("e12", -0.2052549869324385),
+                Term("e25", 0.2052549869324385),
+            ),
+            factor=(Term("e", 1.0), Term("e", 1.4221612506860334e-17), Term("e1234", -1)),
+        ),
+    ),
     # sparse, x * inverse: 9.5e+13
     (
         Subject(algebra="Cl(0,4,1)", operation="inverse", dtype="float64"),

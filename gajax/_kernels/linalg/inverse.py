@@ -33,7 +33,7 @@ from ..._numerics.double_word import DoubleWord
 from ..._numerics.scaling import eps_of, power_of_four
 from ..._xla.fusion import fused
 from .. import exact
-from ..balance import Scale, balance, blocks, null_count, term_sizes
+from ..balance import balance, blocks, null_count
 from ..gram import (
     Sign,
     boosted_versor_sign,
@@ -108,17 +108,6 @@ def _without_closed_form(x: Sparse, balanced: Sparse) -> tuple[Sparse, Array]:
     return series_where_stable(balanced, y), singular
 
 
-def _restored(x: Sparse, y: Sparse, scale: Scale) -> Sparse:
-    """A block with every null vector meets only x0 in x·y = 1. If it is noise and overflows, 0 serves."""
-    restored, last = scale.restore(y, -1), x.signature.null_vectors
-    if null_count(x) < 2 or last not in blocks(y):
-        return restored
-    size = jnp.asarray(blocks(y)[last].largest())
-    lost = size < eps_of(size) * term_sizes(x, y, "geometric")[last]
-    lost &= jnp.isinf(blocks(restored)[last].largest())
-    return y.like(restored.parts | only_where(~lost, blocks(restored)[last]).parts)
-
-
 @jax.custom_jvp
 def _inverse(x: Sparse) -> tuple[Sparse, Array]:
     route = _closed_form(x.signature, tuple(x.parts))
@@ -128,7 +117,7 @@ def _inverse(x: Sparse) -> tuple[Sparse, Array]:
     )
     versor_sign = boosted_versor_sign(balanced, scale)
     y, singular = route(balanced) if route else _without_closed_form(x, balanced)
-    y = _restored(balanced, only_where(~singular, with_symmetries_of(x, y)), scale)
+    y = scale.restore(only_where(~singular, with_symmetries_of(x, y)), -1)
     if versor_sign is None:
         return y, singular
     return select(versor_sign != 0, ~x * versor_sign, y), singular & (versor_sign == 0)
@@ -209,7 +198,10 @@ def _series(signature: Signature, blades: Blades, x: Array, y: Array) -> Array:
     columns = (DoubleWord.of(factors[column]) for column in np.moveaxis(positions, -1, 0))
     # Two words keep the blocks of the sum consistent with each other where they cancel.
     terms = reduce(DoubleWord.times, columns, DoubleWord.of(jnp.asarray(weights, x.dtype)))
-    series = multiply(terms.total().high, core)
+    total, nulls = terms.total().high, signature.null_vectors
+    # No other block rests on the one with every null vector. Scaled back, noise there could overflow.
+    is_noise = (np.array(blades) & nulls == nulls) & (abs(total) < eps_of(x) * abs(terms.high).sum(axis=-1))
+    series = multiply(jnp.where(is_noise, 0, total), core)
     # Around a scalar, the series has nothing that could cancel.
     return series if non_null.sum() == 1 else jnp.where(_solves(signature, blades, x, series), series, y)
 
