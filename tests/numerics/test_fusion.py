@@ -132,3 +132,21 @@ def test_floats_of_two_widths_pass_between_stages_and_loops(each_loop):
 
     got, plain = (jax.jit(f)(X.astype("float32"), Y) for f in (lambda x, y: fused(mixed, x, y), mixed))
     np.testing.assert_allclose(got, plain, rtol=1e-6)
+
+
+@pytest.mark.parametrize("most_nested", [0, 10_000])
+def test_a_kernel_too_long_for_one_level_of_calls_is_several_loops_or_has_two_levels(
+    monkeypatch, most_nested
+):
+    def long(x, y):
+        for k in range(100):
+            x, y = jnp.sqrt(x * y + k), x / y + 1
+        return x + y
+
+    monkeypatch.setattr(small_batches, "_FEW", 0)
+    monkeypatch.setattr(cpu_loops, "_BODY_LIMIT", 80)
+    monkeypatch.setattr(cpu_loops, "_MOST_NESTED", most_nested)
+    loops, by_reduction = [], cpu_loops._by_reduction
+    monkeypatch.setattr(cpu_loops, "_by_reduction", lambda *x: loops.append(x) or by_reduction(*x))
+    np.testing.assert_allclose(jax.jit(lambda x, y: fused(long, x, y))(X, Y), long(X, Y), rtol=1e-11)
+    assert (len(loops) == 1) == bool(most_nested)

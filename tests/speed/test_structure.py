@@ -9,7 +9,7 @@ import pytest
 
 import gajax as ga
 from gajax._xla.packing import materialize
-from gajax.geometry import pga3d
+from gajax.geometry import cga3d, pga3d
 from gajax.verify._scoring.evaluate import LIBRARY_BATCH
 
 PGA, CGA = ga.Algebra(3, 0, 1), ga.Algebra(4, 1)
@@ -157,3 +157,8 @@ def test_storing_changes_no_value_or_derivative(name, when, length):
         jax.jit(TRANSFORMATIONS[name](f))(x, y) for f in (lambda *xs: materialize(parts(*xs), when), parts)
     )
     jax.tree.map(np.testing.assert_array_equal, stored, plain)
+
+
+@pytest.mark.long
+def test_the_conformal_polar_factor_is_one_long_loop():
+    assert sum(loop.startswith("(") for loop in Program(ga.normalize, rotors(cga3d.algebra)).loops) == 1
