@@ -201,3 +201,10 @@ def test_a_small_block_that_overflows_is_not_taken_for_noise():
     )
     assert abs(ga.inverse(x).e234) > 1e39
     assert not np.isfinite(ga.inverse(jax.tree.map(np.float32, x)).e234)
+
+
+def test_the_polar_factor_of_a_nearly_singular_even_element_has_length_one():
+    alg = ga.Algebra(4, 1)
+    x = alg.even(alg.multivector(e=2, e13=0.1875, e14=-2.125, e15=5.37e-31, e23=2.125, e24=0.1875, e1234=2))
+    R = ga.normalize(jax.tree.map(np.float32, x))
+    assert abs((R * ~R - 1).coeffs).max() < 1e-6
