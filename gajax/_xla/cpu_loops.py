@@ -16,8 +16,8 @@ from .straight_line import Stage, Value, cut, gather
 # XLA's emitter cuts a body of more than 2000 instructions into functions that recompute one another,
 # which takes exponential time. This leaves room for constants and for operations that expand.
 _BODY_LIMIT = 1800
-# LLVM does not vectorize a loop that takes over some 125 values or more from another. So a kernel of up to
-# this many steps stays one loop, by a second level of calls. A longer one would take too long to compile.
+# LLVM may not vectorize a loop that reads over a hundred values from an earlier one. So a kernel of up to
+# this many steps stays one loop, by a second level of calls. The limit keeps the time to compile in check.
 _MOST_NESTED = 10_000
 
 Function = Callable[..., Sequence[Array]]
@@ -43,7 +43,7 @@ def in_few_loops(whole: Stage, operands: Sequence[Array]) -> list[Array]:
 
 
 def _calling(whole: Stage, parts: Sequence[tuple[Stage, Function]]) -> tuple[Stage, Function]:
-    """A stage with its function, from the same of its parts."""
+    """`whole` and a function that computes it, by calling the function of each of its parts in turn."""
 
     def function(arguments: Sequence[Array]) -> list[Array]:
         arguments = arguments[: len(whole.inputs)]

@@ -55,7 +55,7 @@ def inverse_by_adjugate(x: Sparse) -> tuple[Sparse, Array]:
 
 
 def _blades_of_inverse(x: Sparse) -> Blades:
-    """The same as elimination gives."""
+    """The blades that the inverse of x stores, which are those that elimination would give."""
     first = tuple(x.parts)[:1]
     return products_of(x.signature, first, subalgebra(x.signature, products_of(x.signature, first, x.parts)))
 

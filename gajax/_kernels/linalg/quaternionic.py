@@ -114,7 +114,7 @@ def _into_null_spaces(x: Sparse, y: Sparse) -> Sparse:
     """For an X of rank one: the part of y with X ~y = ~y X = 0, made as long as X.
 
     With † the adjoint of the matrices, the conjugates of X X† and X† X are multiples of the projectors.
-    That part of y may be small or 0. So y, of order 1, gets an irregular trace, and is projected twice.
+    That part of y may be small or 0. So y, of order 1, is nudged irregularly, and is projected twice.
     """
     if isinstance(x.signature, NullBasis):
         y = with_symmetries_of(x, from_orthonormal(_into_null_spaces(to_orthonormal(x), to_orthonormal(y))))
@@ -122,8 +122,8 @@ def _into_null_spaces(x: Sparse, y: Sparse) -> Sparse:
         table = gram_table(x.signature, tuple(x.parts), x.signature.square)
         left, right = (exact.evaluate(table, z, z) for z in (x, x.signed(x.signature.square)))
         left, right = ((-z.keep(bool) + z.scalar) for z in (left, right))
-        trace = 16 * eps_of(jnp.asarray(x.largest()))
-        y = y.like({blade: part + trace * math.sin(blade**2 + 1) for blade, part in y.parts.items()})
+        nudge = 16 * eps_of(jnp.asarray(x.largest()))
+        y = y.like({blade: part + nudge * math.sin(blade**2 + 1) for blade, part in y.parts.items()})
         for _ in range(2):
             y = with_symmetries_of(x, ~(right * ~y * left))
     return y * jnp.sqrt(x.sum_of_squares() / nonzero(jnp.asarray(y.sum_of_squares())))
