@@ -11,11 +11,16 @@ None of this is meant to be differentiated.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
+
+# A kernel has thousands of calls, and copying their equations is faster than tracing each operator again.
+_traced_once = partial(jax.jit, inline=True)
 
 
 class DoubleWord(NamedTuple):
@@ -68,6 +73,7 @@ class DoubleWord(NamedTuple):
         return DoubleWord(*(jnp.where(condition, a, b) for a, b in zip(self, otherwise, strict=True)))
 
 
+@_traced_once
 def two_sum(a: Array, b: Array) -> DoubleWord:
     total = a + b
     b_share = total - a
@@ -83,6 +89,7 @@ def _halves(a: Array) -> tuple[Array, Array]:
     return high, a - high
 
 
+@_traced_once
 def two_product(a: Array, b: Array) -> DoubleWord:
     """a·b exactly, barring underflow."""
     (a_high, a_low), (b_high, b_low) = _halves(a), _halves(b)

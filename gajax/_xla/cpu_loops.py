@@ -18,7 +18,7 @@ from .straight_line import Stage, Value, cut, gather
 _BODY_LIMIT = 1800
 # LLVM may not vectorize a loop that reads over a hundred values from an earlier one. So a kernel of up to
 # this many steps stays one loop, by a second level of calls. The limit keeps the time to compile in check.
-_MOST_NESTED = 10_000
+_MOST_NESTED = 16_000
 
 Function = Callable[..., Sequence[Array]]
 

@@ -120,12 +120,11 @@ def table(basis: Basis, kind: str) -> list[list[list[tuple[int, int]]]]:
 
 
 class Plan(NamedTuple):
-    """A product as gathers from `signed` coefficient lists, which run at the speed of C."""
+    """A product and its derivatives, on the lists of the coefficients of all blades."""
 
     grades: Grades
-    # Per output blade: its position, and the two factors of each of its terms.
-    sums: list[tuple[int, Any, Any]]
-    # Per blade of one operand: from the other operand to the derivative of the product.
+    multiply: Callable[[list[int], list[int]], list[int]]
+    # Per blade of one operand: from the other operand, `signed`, to the derivative of the product.
     by_left: list[Any]
     by_right: list[Any]
 
@@ -139,24 +138,21 @@ def signed(values: list[int]) -> list[int]:
 def plan(basis: Basis, kind: str, left: Grades, right: Grades) -> Plan:
     n = len(basis.metric)
     size, zero = 2**n, 2 ** (n + 1)
-    terms: dict[int, list[tuple[int, int]]] = {}
+    terms: dict[int, str] = {}
     by_left, by_right = (
         {i: [list[int]() for _ in range(size)] for i in positions(n, grades)} for grades in (left, right)
     )
     for i, j in product(by_left, by_right):
         for sign, out in table(basis, kind)[i][j]:
             negate = size * (sign < 0)
-            terms.setdefault(out, []).append((i, j + negate))
+            terms[out] = terms.get(out, "") + f"{'+-'[sign < 0]}a[{i}]*b[{j}]"
             by_left[i][out].append(j + negate)
             by_right[j][out].append(i + negate)
-    sums = []
-    for out, pairs in terms.items():
-        # An itemgetter of one index would return a number, not a tuple.
-        first, second = zip(*(pairs if len(pairs) > 1 else [*pairs, (0, zero)]), strict=True)
-        sums.append((out, itemgetter(*first), itemgetter(*second)))
+    # Written out as one expression, a product runs twice as fast as a loop over its terms.
+    sums = ", ".join(terms.get(out, "0").removeprefix("+") for out in range(size))
     return Plan(
         tuple(sorted({len(blades(n)[out]) for out in terms})),
-        sums,
+        eval(f"lambda a, b: [{sums}]"),
         [_summing(column, zero) for column in by_left.values()],
         [_summing(column, zero) for column in by_right.values()],
     )

@@ -40,5 +40,5 @@ def _scaled_series(x: Multivector) -> Multivector:
 def _divide(x: Multivector, k: int, bits: int) -> Multivector:
     """x/k to the nearest multiple of 2^-bits, so that a zero stays a zero."""
     shift = x._exponent + bits + 1
-    doubled = [m << shift for m in x._mantissas] if shift >= 0 else [m >> -shift for m in x._mantissas]
-    return x._with([(m + k) // (2 * k) for m in doubled], 1 - shift)
+    up, down = max(shift, 0), max(-shift, 0)
+    return x._with([m and ((m << up >> down) + k) // (2 * k) for m in x._mantissas], 1 - shift)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from operator import mul
+from functools import cache
+from operator import add, mul
 from typing import TYPE_CHECKING, Any
 
 from mpmath import libmp, mp
@@ -18,11 +19,24 @@ def as_dyadic(value: Any) -> tuple[int, int]:
     """(m, e) with value = m·2^e. Strings, fractions and constants such as π get the current precision."""
     if isinstance(value, int):
         return value, 0
+    if isinstance(value, mp.mpf) and value._mpf_[1]:
+        sign, mantissa, exponent, _ = value._mpf_
+        return int(-mantissa if sign else mantissa), exponent
     number = +value if isinstance(value, mp.constant) else mp.convert(value)
     if not isinstance(number, mp.mpf) or not mp.isfinite(number):
         raise ValueError(f"a coefficient must be a finite real number; got {value!r}")
-    sign, mantissa, exponent, _ = number._mpf_
-    return int(-mantissa if sign else mantissa), exponent
+    return as_dyadic(number) if number else (0, 0)
+
+
+@cache
+def _union(first: _blades.Grades, second: _blades.Grades) -> _blades.Grades:
+    return tuple(sorted({*first, *second}))
+
+
+@cache
+def _mask(n: int, grades: _blades.Grades) -> tuple[_blades.Grades, list[bool]]:
+    """Those of the grades that exist, in order; and for each blade whether it has one of them."""
+    return tuple(k for k in range(n + 1) if k in grades), [len(b) in grades for b in _blades.blades(n)]
 
 
 class Multivector:
@@ -60,13 +74,9 @@ class Multivector:
 
     def grade(self, *grades: int) -> Multivector:
         """The part with these grades."""
-        n = self.algebra.n
-        mantissas = [0] * 2**n
-        for i in _blades.positions(n, grades):
-            mantissas[i] = self._mantissas[i]
-        return Multivector(
-            self.algebra, tuple(k for k in range(n + 1) if k in grades), mantissas, self._exponent
-        )
+        kept, mask = _mask(self.algebra.n, grades)
+        mantissas = [m if keep else 0 for m, keep in zip(self._mantissas, mask, strict=True)]
+        return Multivector(self.algebra, kept, mantissas, self._exponent)
 
     def rounded(self, bits: int) -> Multivector:
         """Keep this many bits of the largest coefficient, and the same absolute precision in the others."""
@@ -100,10 +110,7 @@ class Multivector:
             raise ValueError(f"unknown product {kind!r}; choose from {', '.join(_blades.PRODUCTS)}")
         other = self._lift(other)
         plan = _blades.plan(self.algebra._basis, kind, self.grades, other.grades)
-        left, right = self._mantissas, _blades.signed(other._mantissas)
-        mantissas = [0] * len(left)
-        for out, first, second in plan.sums:
-            mantissas[out] = sum(map(mul, first(left), second(right)))
+        mantissas = plan.multiply(self._mantissas, other._mantissas)
         return Multivector(self.algebra, plan.grades, mantissas, self._exponent + other._exponent)
 
     def __add__(self, other: Any) -> Multivector:
@@ -113,16 +120,15 @@ class Multivector:
             low, high = high, low
         # The exponent of a zero is arbitrary, and must not make the other operand's integers longer.
         shift = high._exponent - low._exponent if any(high._mantissas) else 0
-        mantissas = [a + (b << shift) for a, b in zip(low._mantissas, high._mantissas, strict=True)]
-        return Multivector(
-            self.algebra, tuple(sorted({*self.grades, *other.grades})), mantissas, low._exponent
-        )
+        raised = [m and m << shift for m in high._mantissas] if shift else high._mantissas
+        mantissas = list(map(add, low._mantissas, raised))
+        return Multivector(self.algebra, _union(self.grades, other.grades), mantissas, low._exponent)
 
     def __mul__(self, other: Any) -> Multivector:
         if isinstance(other, Multivector):
             return self.product("geometric", other)
         factor, exponent = as_dyadic(other)
-        return self._with([m * factor for m in self._mantissas], exponent)
+        return self._with([m and m * factor for m in self._mantissas], exponent)
 
     __radd__ = __add__
     __rmul__ = __mul__

@@ -14,9 +14,10 @@ precision.
 
 import itertools
 from collections.abc import Callable
-from functools import cache, reduce
+from functools import cache, partial, reduce
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
@@ -270,6 +271,7 @@ def _modulo(value: Array, divisor: int) -> Array:
     return lax.rem(value, jnp.full_like(value, divisor))
 
 
+@partial(jax.jit, static_argnums=1, inline=True)
 def _residue(value: Array, prime: int) -> Array:
     """Of the value times a fixed power of two that makes it an integer. Subnormals are 0, as to XLA."""
     info, period = jnp.finfo(value.dtype), _PRIMES[prime]

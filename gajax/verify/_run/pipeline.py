@@ -37,6 +37,7 @@ _CALLS_PER_JOB = 8
 _LEAST_CALLS = 32
 # A call that fails this often on end is no victim of chance.
 _RETRIES = 3
+_LARGE_BLOCK = 30 * 2**20
 
 
 class Progress(NamedTuple):
@@ -239,6 +240,9 @@ def _start_worker(settings: dict[str, bool]) -> None:
         jax.config.update(name, value)
     # Tracing and exact arithmetic make many objects and few cycles.
     gc.set_threshold(100_000)
+    gc.freeze()
+    # Once glibc has freed a block this large, it keeps smaller ones for reuse, and need not zero new pages.
+    bytes(_LARGE_BLOCK)
 
 
 def _end_with_parent() -> None:

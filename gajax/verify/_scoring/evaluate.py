@@ -45,7 +45,8 @@ class Answer(NamedTuple):
     call: str | None = None
 
 
-Implementation = Callable[[Operation, Rows], list[Answer]]
+# An answer for each input; or where nothing went wrong, just their numbers as [input, output, number].
+Implementation = Callable[[Operation, Rows], list[Answer] | np.ndarray]
 
 
 class Outcome(NamedTuple):
@@ -201,9 +202,9 @@ class Gajax:
             operation, rows, [_dense(own, self.batch, count) for own in zip(*chunks, strict=True)]
         )
 
-    def __call__(self, operation: Operation, rows: Rows) -> list[Answer]:
+    def __call__(self, operation: Operation, rows: Rows) -> list[Answer] | np.ndarray:
         try:
-            return list(map(Answer, self.outputs(operation, rows)))
+            return self.outputs(operation, rows)
         except Exception:
             # JAX adds a note on hidden frames, and the table shows the last line.
             return [Answer(None, traceback.format_exc().partition("\n" + "-" * 20)[0])] * len(rows.arrays[0])
@@ -216,10 +217,10 @@ def rows_of(cases: Sequence[Case]) -> Rows:
 
 
 def answers_to(implementation: Implementation, operation: Operation, cases: Sequence[Case]) -> list[Answer]:
-    answers = {
-        layouts: iter(implementation(operation, rows_of([case for case in cases if case.layouts == layouts])))
-        for layouts in dict.fromkeys(case.layouts for case in cases)
-    }
+    answers = {}
+    for layouts in dict.fromkeys(case.layouts for case in cases):
+        given = implementation(operation, rows_of([case for case in cases if case.layouts == layouts]))
+        answers[layouts] = map(Answer, given) if isinstance(given, np.ndarray) else iter(given)
     return [next(answers[case.layouts]) for case in cases]
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, cached_property
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -69,6 +70,8 @@ class Inputs:
 
     def spread(self, values: Sequence[Any]) -> np.ndarray:
         """From a number or an array for each group."""
+        if not any(isinstance(value, np.ndarray) for value in values):
+            return np.repeat(values, self.sizes)
         return np.concatenate([np.broadcast_to(v, size) for v, size in zip(values, self.sizes, strict=True)])
 
     def _total(self, sums: Sequence[Terms], empty: float = 0.0) -> Batch:
@@ -105,35 +108,41 @@ class Inputs:
         noise = where & (abs(x.numbers.high) < self._noise * sizes)
         return x.map(lambda word: np.where(noise, 0, word))
 
-    @cached_property
-    def _versor(self) -> Batch:
-        return self._product([[(Term("e", 1.0), term) for term in draw.frame] for draw in self._draws])
+    def _changed(self, x: Batch, fields: Sequence[str], change: Callable[["Inputs", Batch], Batch]) -> Batch:
+        """`change` gets only the groups whose draws have all these fields, which are often few."""
+        chosen = [all(getattr(draw, field) for field in fields) for draw in self._draws]
+        if not any(chosen):
+            return x
+        rows = np.flatnonzero(self.spread(chosen))
+        new = change(Inputs(self.algebra, self.dtype, list(compress(self.groups, chosen))), x.take(rows))
+        x = x.on(tuple(sorted({*x.blades, *new.blades}))).map(np.copy)
+        x.numbers[:, rows] = new.on(x.blades).numbers
+        return x
+
+    def _times(self, x: Batch, field: str, factor: Callable[["Inputs"], Batch]) -> Batch:
+        return self._changed(x, [field], lambda some, own: own.trimmed() * factor(some))
+
+    def _sums(self, field: str, empty: float = 0.0) -> Batch:
+        return self._total([getattr(draw, field) for draw in self._draws], empty)
+
+    def _in_frame(self, x: Batch) -> Batch:
+        versor = self._product([[(Term("e", 1.0), term) for term in draw.frame] for draw in self._draws])
+        grades = sorted({len(self.algebra.names[blade]) - 1 for blade in x.blades})
+        images = ((versor * x.grade(k).trimmed()).product(~versor, grades=(k,)) for k in grades)
+        image = sum(images, x.on(())) / versor.dot(~versor)
+        return self._without_noise(image, np.ones(self.count, bool), image.norms()[image.blocks])
 
     def _framed(self, field: str, empty: float = 0.0) -> Batch:
-        x = self._total([getattr(draw, field) for draw in self._draws], empty)
-        moved = self.spread([bool(draw.frame and getattr(draw, field)) for draw in self._draws])
-        if not moved.any():
-            return x
-        rows = np.flatnonzero(moved)
-        versor, some = self._versor.take(rows), x.take(rows)
-        grades = sorted({len(self.algebra.names[blade]) - 1 for blade in x.blades})
-        images = ((versor * some.grade(k)).product(~versor, grades=(k,)) for k in grades)
-        image = sum(images, some.on(())) / versor.dot(~versor)
-        image = self._without_noise(image, moved[rows], image.norms()[image.blocks])
-        x = x.on(tuple(sorted({*x.blades, *image.blades}))).map(np.copy)
-        x.numbers[:, rows] = image.on(x.blades).numbers
-        return x
+        return self._changed(self._sums(field, empty), ["frame", field], Inputs._in_frame)
 
     def _exponential(self, bivector: Batch) -> Batch:
         rotor = wide.exp_bivector(bivector)
         has_pi = self.spread([any(np.any(term.pi) for term in draw.bivector) for draw in self._draws])
         return self._without_noise(rotor, has_pi, rotor.length() * (1 + bivector.length()))
 
-    def _reflected(self, x: Batch) -> Batch:
-        if not any(draw.reflections for draw in self._draws):
-            return x
+    def _reflections(self) -> Batch:
         product = self._product([draw.reflections for draw in self._draws])
-        return x * (product / abs(product.dot(~product)).sqrt())
+        return product / abs(product.dot(~product)).sqrt()
 
     @cached_property
     def _scale(self) -> Wide:
@@ -146,10 +155,10 @@ class Inputs:
 
     @cached_property
     def _element(self) -> Batch:
-        x = self._framed("mirror", 1.0) * self._framed("factor", 1.0)
-        if any(draw.bivector for draw in self._draws):
-            x *= self._exponential(self._bivector)
-        return self._reflected(x) * self._total([draw.cofactor for draw in self._draws], 1.0) * self._scale
+        x = self._times(self._framed("mirror", 1.0), "factor", lambda some: some._framed("factor"))
+        x = self._times(x, "bivector", lambda some: some._exponential(some._bivector))
+        x = self._times(x, "reflections", Inputs._reflections)
+        return self._times(x, "cofactor", lambda some: some._sums("cofactor")) * self._scale
 
     @cached_property
     def _rotors(self) -> tuple[Rotors, np.ndarray]:
@@ -160,7 +169,8 @@ class Inputs:
         bivector = self._bivector.map(lambda word: np.ldexp(word, -halvings))
         known = np.ldexp(excess, -halvings) < 1 - _NEAR_THE_CUT
         known &= self.spread([not draw.reflections for draw in self._draws])
-        return Rotors(self._reflected(self._exponential(bivector)), self._scale, bivector, known), halvings
+        unit = self._times(self._exponential(bivector), "reflections", Inputs._reflections)
+        return Rotors(unit, self._scale, bivector, known), halvings
 
     @property
     def rotors(self) -> Rotors:
@@ -207,7 +217,7 @@ class Inputs:
             first = self._bivector if kinds[0] == "bivector" else self._element
         arguments = [first]
         if kinds[0] in NOISY_KINDS and any(draw.noise for draw in self._draws):
-            noise = self._total([draw.noise for draw in self._draws])
+            noise = self._sums("noise")
             sizes = first.norms()[noise.blocks]
             arguments[0] += noise * np.ldexp(
                 sizes > 0, np.frexp(sizes)[1] - 1 + limits(self.dtype).eps, dtype=float
@@ -216,7 +226,7 @@ class Inputs:
             arguments.append(first.number(self.spread([draw.exponent for draw in self._draws])))
         elif kinds[1:]:
             given = self.spread([bool(draw.operand) for draw in self._draws])
-            operand = self._total([draw.operand for draw in self._draws])
+            operand = self._sums("operand")
             arguments.append(
                 operand if given.all() else operand.where(given, ~first / self._scale / self._scale)
             )

@@ -104,6 +104,14 @@ class Search(NamedTuple):
                 hunt.screen(inputs)
 
 
+def _sound(rows: np.ndarray, answers: list[Answer] | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The rows on which the implementation did not fail, and their numbers."""
+    if isinstance(answers, np.ndarray):
+        return rows, answers
+    kept = [i for i, answer in enumerate(answers) if answer.got is not None and not answer.error]
+    return rows[kept], np.array([answers[i].got for i in kept])
+
+
 class _Hunt:
     """The search of one operation."""
 
@@ -143,22 +151,17 @@ class _Hunt:
         self, inputs: Inputs, arrays: list[np.ndarray], own: list[tuple[Layout, ...]], usable: np.ndarray
     ) -> np.ndarray | None:
         """[input, output, number]. An input on which the implementation failed has NaN."""
-        began, answers = time.monotonic(), dict[int, Answer]()
+        began, got = time.monotonic(), None
         for layouts in dict.fromkeys(own):
             chosen = np.repeat([other == layouts for other in own], inputs.sizes)
             if (rows := np.flatnonzero(chosen & usable)).size:
                 given = Rows(inputs.algebra, inputs.dtype, layouts, [array[rows] for array in arrays])
-                answers.update(zip(rows.tolist(), self.implementation(self.operation, given), strict=True))
+                rows, values = _sound(rows, self.implementation(self.operation, given))
+                if rows.size:
+                    got = np.full((inputs.count, *values.shape[1:]), np.nan) if got is None else got
+                    got[rows] = values
         spent = time.monotonic() - began
         self.calls, self.seconds, self.last_speed = self.calls + 1, self.seconds + spent, inputs.count / spent
-        sound = {
-            i: answer.got for i, answer in answers.items() if answer.got is not None and not answer.error
-        }
-        if not sound:
-            return None
-        shape = next(iter(sound.values())).shape
-        got = np.full((inputs.count, *shape), np.nan)
-        got[list(sound)] = list(sound.values())
         return got
 
     def screen(self, inputs: Inputs) -> None:
@@ -175,15 +178,19 @@ class _Hunt:
         trial = Trial(inputs.dtype, arguments, got.transpose(1, 2, 0), rotors, self.generator).take(rows)
         assert operation.screen is not None
         ranks = operation.screen(trial)
-        regions = np.repeat([group.region for group in inputs.groups], inputs.sizes)[rows]
-        self.screened.update(regions[~np.isnan(ranks)].tolist())
+        names, regions = np.unique([group.region for group in inputs.groups], return_inverse=True)
+        regions = np.repeat(regions, inputs.sizes)[rows]
+        self.screened += Counter(
+            dict(zip(names.tolist(), np.bincount(regions[~np.isnan(ranks)]).tolist(), strict=False))
+        )
         distances = inputs.spread([np.nan if g.distance is None else g.distance for g in inputs.groups])
         places = np.where(np.isnan(distances), abs(arrays[0]).max(axis=1, initial=0), distances)[rows]
         # The last range takes in all that is below eps.
         bins = np.clip(np.log2(places) / limits(inputs.dtype).eps * (_BINS - 4) + 3, 0, _BINS - 1).astype(int)
         order = np.argsort(-ranks, kind="stable")[: np.count_nonzero(~np.isnan(ranks))]
-        slots = zip(regions[order].tolist(), bins[order].tolist(), trial.finite[order].tolist(), strict=True)
-        for slot, i in dict(reversed(list(zip(slots, order.tolist(), strict=True)))).items():
+        slots = (regions * _BINS + bins) * 2 + trial.finite
+        for i in order[np.unique(slots[order], return_index=True)[1]]:
+            slot = str(names[regions[i]]), int(bins[i]), bool(trial.finite[i])
             if slot not in self.worst or ranks[i] > self.worst[slot][1].rank:
                 group, draw = inputs.member(int(rows[i]), of_a_rotor)
                 self.worst[slot] = group, Find(draw, group.distance, float(ranks[i]))

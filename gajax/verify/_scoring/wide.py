@@ -28,7 +28,10 @@ _IN_CACHE = 12_000
 def _two_sum(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     total = a + b
     share = total - a
-    return total, (a - (total - share)) + (b - share)
+    error = total - share
+    np.subtract(a, error, out=error)
+    error += np.subtract(b, share, out=share)
+    return total, error
 
 
 def _halves(a: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -38,7 +41,11 @@ def _halves(a: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def _product_error(product: np.ndarray, a: Sequence[np.ndarray], b: Sequence[np.ndarray]) -> np.ndarray:
     """From the halves of the factors."""
-    return (a[0] * b[0] - product) + a[0] * b[1] + a[1] * b[0] + a[1] * b[1]
+    error = a[0] * b[0]
+    error -= product
+    for i, j in ((0, 1), (1, 0), (1, 1)):
+        error += a[i] * b[j]
+    return error
 
 
 class Wide:
@@ -144,12 +151,18 @@ def _layers(
 def _sums_of_products(layers: np.ndarray, x: Wide, y: Wide) -> Wide:
     high, low = np.zeros((2, layers.shape[2], x.high.shape[1]))
     (x_upper, x_lower), (y_upper, y_lower) = _halves(x.high), _halves(y.high)
+    # Arguments and outputs are single words.
+    x_low, y_low = (z.low if np.any(z.low) else None for z in (x, y))
     for i, j in layers:
-        a, b = x[i], y[j]
-        term = a.high * b.high
+        a, b = x.high[i], y.high[j]
+        term = a * b
         high, error = _two_sum(high, term)
         low += _product_error(term, (x_upper[i], x_lower[i]), (y_upper[j], y_lower[j]))
-        low += error + a.high * b.low + a.low * b.high
+        if y_low is not None:
+            error += np.multiply(a, y_low[j], out=a)
+        if x_low is not None:
+            error += np.multiply(b, x_low[i], out=b)
+        low += error
     return Wide(*_two_sum(high, low))
 
 
