@@ -131,8 +131,9 @@ def projection(rejects: bool, sample: Sample) -> Truth:
 
 def apply(sample: Sample) -> Truth:
     versor, x = sample.arguments
+    halves = {k: (x.grade(k) * ~versor).ldexp(1) for k in x.grades}
     by_versor = [
-        sum(((blade * x.grade(k) * ~versor).grade(k).ldexp(1) for k in x.grades), x.grade())
+        sum(((blade * half).grade(k) for k, half in halves.items()), x.grade())
         for blade in x.algebra.basis(*versor.grades)
     ]
     by_x = [versor >> blade for blade in x.algebra.basis(*x.grades)]
