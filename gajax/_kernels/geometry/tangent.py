@@ -77,7 +77,8 @@ def _with_settled_sign(R: Sparse) -> Sparse:
     fixed = lax.stop_gradient(R * per_size)
     bivector, quad = fixed.grade(2), fixed.grade(4)
     square = jnp.asarray(quad.dot(quad))
-    near = 2 * square > fixed.squared_length()
+    # There that scalar has less noise than the stored one, in a fast frame too.
+    near = square * abs(square) > fixed.grade(0, 2).squared_length() * quad.squared_length()
     scalar = (bivector ^ bivector).dot(quad) / jnp.where(near, 2 * square, 1)
     known = abs(scalar) > NOISE * eps_of(scalar) * bivector.squared_length()
     flips = near & known & (scalar * fixed.parts[SCALAR] <= 0)
