@@ -265,3 +265,19 @@ def test_a_long_step_from_a_boost_keeps_its_length(rapidity):
     assert_allclose(manifold.minus(last, first).coeffs, step.coeffs, atol=0.01)
     half = SPACETIME.even(ga.slerp(first, last, 0.5).coeffs.astype("float64"))
     assert_allclose(manifold.minus(half, start).coeffs, step.coeffs / 2, atol=0.1)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("side", ["right", "left"])
+def test_minus_undoes_plus_in_the_null_basis_with_its_derivative(side):
+    algebra = cga3d.algebra
+    B = bivectors(algebra)[::7] * 0.9
+    R = algebra.even(exact(algebra, B[::-1])[0])
+
+    def there_and_back(B):
+        return manifold.minus(-2 * manifold.plus(R, algebra.bivector(B), side), R, side).coeffs
+
+    value, change = jax.jit(lambda B: jax.jvp(there_and_back, (B,), (B[::-1],)))(B)
+    assert_allclose(value, B, rtol=0, atol=1e-13)
+    assert_allclose(change, B[::-1], rtol=0, atol=1e-12)
+    assert not manifold.minus(-R, R, side).coeffs.any()

@@ -9,6 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from .._algebra.null_basis import NullBasis
 from .._algebra.signature import Blade, Signature
 from .._algebra.tables import Kind, product_table
 from .._numerics.double_word import DoubleWord
@@ -92,7 +93,8 @@ def product(
 ) -> Product:
     """As `product_table`, padded to a rectangle."""
     rows = dict(product_table(signature, kind, left, right))
-    aligned = right is not None and len(right) <= len(left)
+    # In the null basis, two terms of one blade can take the same coefficient.
+    aligned = right is not None and len(right) <= len(left) and not isinstance(signature, NullBasis)
     width = len(right or left) if aligned else max(1, *(len(rows.get(blade, ())) for blade in result))
     table = np.zeros((len(result), width, 3), np.int32)
     for i, blade in enumerate(result):

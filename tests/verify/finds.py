@@ -2438,49 +2438,6 @@ FINDS = [
             ),
         ),
     ),
-]
-
-# These still miss in a small block. Their cells are in known_misses.toml.
-UNFIXED = [
-    # near-lattice, forward: 1.1e+06
-    (
-        Subject(algebra="Cl(2,0,3)", operation="log", dtype="float32"),
-        Draw(
-            bivector=(
-                Term("e12", 0.0, pi=2.0),
-                Term("e14", 0.0, pi=1.0),
-                Term("e15", 0.0, pi=2.0),
-                Term("e23", 0.0, pi=1.0),
-                Term("e24", -8.038305038713934e-07),
-                Term("e12", 1.057770366012954e-06),
-                Term("e15", 0.0, pi=2.0),
-                Term("e25", -7.859507529146178e-07),
-                Term("e45", -8.038305038713934e-07),
-            ),
-            exponent=-0.8002389874373159,
-            negated=True,
-            divisor=2,
-            wraps=True,
-            noise=(
-                Term("e", 0.042631686333690605),
-                Term("e12", -0.09827935568931115),
-                Term("e13", -0.08092928343956549),
-                Term("e14", -0.04172652586177973),
-                Term("e15", 0.09912527819923511),
-                Term("e23", 0.11356084189020291),
-                Term("e24", 0.014653852815157964),
-                Term("e25", 0.05248650646188416),
-                Term("e34", 0.047995951436507256),
-                Term("e35", -0.08740000165428456),
-                Term("e45", -0.1205117399314067),
-                Term("e1234", 0.0993817539931943),
-                Term("e1235", 0.04514360992849731),
-                Term("e1245", -0.015054412206582171),
-                Term("e1345", 0.05146006606030143),
-                Term("e2345", -0.04611076930554192),
-            ),
-        ),
-    ),
     # branch-cut, forward 1: 6.32e+09
     (
         Subject(algebra="Cl(4,1)", operation="manifold-minus-searched", dtype="float64"),
@@ -2559,6 +2516,149 @@ UNFIXED = [
                 Term("2", 0.4009622982874861),
                 Term("3", 0.8080758038772748),
                 Term("5", -0.8151050144397884),
+            ),
+        ),
+    ),
+    # generic, forward 1: 88.4
+    (
+        Subject(algebra="cga3d", operation="manifold-minus-searched", dtype="float32"),
+        Draw(
+            bivector=(Term("e12", 0.6370543868403029), Term("e03", -1.0608892143307034)),
+            wraps=True,
+            numbers=(
+                Term("0", -0.46294135031499994),
+                Term("1", -0.4367960070226302),
+                Term("2", 0.8215197823625957),
+                Term("3", 0.7458406892748292),
+                Term("4", 0.16849723004682177),
+                Term("5", 0.49496395399164844),
+            ),
+        ),
+    ),
+    # branch-cut, finite: inf
+    (
+        Subject(algebra="cga3d", operation="manifold-minus-searched", dtype="float32"),
+        Draw(
+            bivector=(Term("e12", -0.5515690709423546, pi=1), Term("e03", 0.11906830565880355)),
+            frame=(
+                Term("e01", 0.39453125),
+                Term("e02", -0.5703125),
+                Term("e03", -0.87109375),
+                Term("e12", 0.3203125),
+                Term("e13", 0.6015625),
+                Term("e23", -0.0703125),
+            ),
+            wraps=True,
+            numbers=(Term("0", 33370.21963643548), Term("1", -33370.21963643548), Term("4", -0.4)),
+        ),
+    ),
+    # generic, forward 1: 3.3e+09
+    (
+        Subject(algebra="cga3d", operation="manifold-plus-searched", dtype="float32"),
+        Draw(
+            bivector=(Term("e45", -12.78684965297259), Term("e12", -0.7361611326646903)),
+            numbers=(
+                Term("0", 0.41751389282041507),
+                Term("1", -1.6861599096665298),
+                Term("2", 0.1309841402962162),
+                Term("3", -0.6636086060963289),
+                Term("4", 2.2701717358159996),
+                Term("5", 2.201449074497213),
+                Term("6", -0.02094141093854637),
+                Term("7", -0.07523920434070862),
+                Term("8", 0.8548950563111465),
+                Term("9", -1.417110691144836),
+            ),
+        ),
+    ),
+    # large, finite: inf
+    (
+        Subject(algebra="cga3d", operation="manifold-minus-searched", dtype="float32"),
+        Draw(
+            bivector=(Term("e02", 140694.9161624619), Term("e13", -0.3492962930770154)),
+            wraps=True,
+            numbers=(
+                Term("0", -0.17263654408484697),
+                Term("1", 0.8242606458137007),
+                Term("2", 0.25052330178163884),
+                Term("3", 0.3648799431364296),
+                Term("4", -0.6109384407107783),
+                Term("5", -0.5763801783193502),
+            ),
+        ),
+    ),
+    # lattice, right plus: 5.09e+04
+    (
+        Subject(algebra="cga3d", operation="manifold-minus-searched", dtype="float32"),
+        Draw(
+            bivector=(
+                Term("eo1", 0.0, pi=2.0),
+                Term("eo2", 0.0, pi=1.0),
+                Term("eo3", 0.0, pi=1.0),
+                Term("eoi", 0.0, pi=1.5),
+                Term("e12", 0.0, pi=-2.0),
+                Term("e13", 0.0, pi=-0.5),
+                Term("e1i", 0.0, pi=-0.5),
+                Term("e23", 0.0, pi=1.0),
+                Term("e2i", 0.0, pi=3.0),
+                Term("e3i", 0.0, pi=3.0),
+            ),
+            divisor=2,
+            wraps=True,
+            numbers=(
+                Term("0", -21.0213),
+                Term("1", 21.0213),
+                Term("2", 21.0213),
+                Term("3", 0.8),
+                Term("4", 0.0),
+                Term("5", 0.4),
+                Term("6", 10.51065),
+                Term("7", 0.0),
+                Term("8", -21.0213),
+                Term("9", 0.0),
+            ),
+        ),
+    ),
+]
+
+# These still miss in a small block. Their cells are in known_misses.toml.
+UNFIXED = [
+    # near-lattice, forward: 1.1e+06
+    (
+        Subject(algebra="Cl(2,0,3)", operation="log", dtype="float32"),
+        Draw(
+            bivector=(
+                Term("e12", 0.0, pi=2.0),
+                Term("e14", 0.0, pi=1.0),
+                Term("e15", 0.0, pi=2.0),
+                Term("e23", 0.0, pi=1.0),
+                Term("e24", -8.038305038713934e-07),
+                Term("e12", 1.057770366012954e-06),
+                Term("e15", 0.0, pi=2.0),
+                Term("e25", -7.859507529146178e-07),
+                Term("e45", -8.038305038713934e-07),
+            ),
+            exponent=-0.8002389874373159,
+            negated=True,
+            divisor=2,
+            wraps=True,
+            noise=(
+                Term("e", 0.042631686333690605),
+                Term("e12", -0.09827935568931115),
+                Term("e13", -0.08092928343956549),
+                Term("e14", -0.04172652586177973),
+                Term("e15", 0.09912527819923511),
+                Term("e23", 0.11356084189020291),
+                Term("e24", 0.014653852815157964),
+                Term("e25", 0.05248650646188416),
+                Term("e34", 0.047995951436507256),
+                Term("e35", -0.08740000165428456),
+                Term("e45", -0.1205117399314067),
+                Term("e1234", 0.0993817539931943),
+                Term("e1235", 0.04514360992849731),
+                Term("e1245", -0.015054412206582171),
+                Term("e1345", 0.05146006606030143),
+                Term("e2345", -0.04611076930554192),
             ),
         ),
     ),

@@ -38,6 +38,7 @@ from ..rotor.structure import has_fast_frames, has_halves, needs_nearest_rotor
 from ..sparse import Scalar, Sparse, only_where, select, with_derivatives_of
 from ..status import Domain, flag
 from .conformal_jacobians import conformal_exp_jacobian, conformal_log_jacobian
+from .conformal_steps import diagonal, exact_step, stores_origin, without_noise
 from .versor_matrix import Rows, squared_scale, within_range
 
 Side = Literal["right", "left"]
@@ -61,7 +62,14 @@ def _as_rotor(R: Sparse) -> Sparse:
 
 
 def plus(R: Sparse, B: Sparse, side: Side) -> Sparse:
-    return _as_rotor(_composed(R, maps.exp(B), side) if B.parts else R)
+    if not stores_origin(B):
+        return _as_rotor(_composed(R, maps.exp(B), side) if B.parts else R)
+    E = maps.exp(B)
+    total = _composed(R.of_degree(0), E, side)
+    for k, entry in diagonal(E).items():
+        degree = -k if side == "right" else k
+        total += _composed(R.of_degree(degree), E.of_degree(-degree) + entry, side)
+    return _as_rotor(total)
 
 
 def _shortest_log(R: Sparse, roundings: Scalar = 1) -> tuple[Sparse, Array]:
@@ -94,6 +102,10 @@ def _on_the_group(R: Sparse, square: Array, roundings: Scalar) -> Sparse:
     return with_derivatives_of(select(wanted, onto_the_group(*fixed, roundings) * size + R.ideal(), R), R)
 
 
+def _settled_log(R: Sparse, roundings: Scalar) -> tuple[Sparse, Array]:
+    return _shortest_log(_with_settled_sign(R), roundings)
+
+
 def minus(R1: Sparse, R0: Sparse, side: Side) -> tuple[Sparse, Array]:
     """Near R1 = ±R0, ~R0·R1 is formed from their exact difference, so a short step keeps its digits."""
     R0, R1 = within_range(R0), within_range(R1)
@@ -104,10 +116,16 @@ def minus(R1: Sparse, R0: Sparse, side: Side) -> tuple[Sparse, Array]:
         sign = jnp.where(2 * (end - start * candidate).largest() < start.largest(), candidate, sign)
     rest = R1 - R0 * sign
     step = _composed(~R0, rest, side) + square * sign
+    if is_conformal := stores_origin(R0, R1):
+        step = with_derivatives_of(exact_step(R0, R1, sign, side == "right") + square * sign, _as_rotor(step))
     roundings = roundings_in(step, R0, rest)
     if has_fast_frames(R0.signature) and not needs_nearest_rotor(R0.signature):
         step = _on_the_group(_as_rotor(step), square * squared_scale(R1)[0], roundings)
-    B, found = _shortest_log(_with_settled_sign(step), roundings)
+    if is_conformal:
+        # The arrays of the exact product have ended the caller's loop.
+        B, found = fused(lambda *xs: _settled_log(without_noise(*xs), xs[2]), step, square, roundings)
+    else:
+        B, found = _settled_log(step, roundings)
     return B, jnp.maximum(status, found)
 
 

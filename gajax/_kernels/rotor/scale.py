@@ -70,10 +70,11 @@ def scale_of(x: Sparse, unit: Array, projection: Projection | None, roundings: S
     if signature.is_definite:
         return Scale(jnp.sqrt(whole), jnp.zeros_like(unit), flag(jnp.zeros(unit.shape, bool), Domain.FINE))
     weight: Array | float = 1.0
+    is_product = isinstance(roundings, Array)
     deadband = _deadband(*lax.stop_gradient((x, unit)))
     size = lax.stop_gradient(whole)
     if has_double_boosts(signature) and not projection:
-        x, weight, size = _smaller_half(x, size, is_product=isinstance(roundings, Array))
+        x, weight, size = _smaller_half(x, size, is_product=is_product)
     spacelike = x.keep(lambda blade: signature.square(blade) * reverse_sign(blade) > 0)
     timelike = x.keep(lambda blade: blade not in spacelike.parts)
     positive, negative = spacelike.sum_of_squares() / weight, timelike.sum_of_squares() / weight
@@ -85,7 +86,8 @@ def scale_of(x: Sparse, unit: Array, projection: Projection | None, roundings: S
     ]
     null = (positive == negative) & (bits[0] == bits[1])
     measured = jnp.asarray(positive - negative)
-    if projection:
+    # The projection trusts small blocks, which in a product may be noise.
+    if projection and not is_product:
         measured, size = with_derivative_of(projection.square, measured), projection.noise
     noise = eps * jnp.maximum(size * roundings, eps * lax.stop_gradient(whole))
     # The square of `unit` may overflow or underflow; both compare as they should.

@@ -49,7 +49,7 @@ def family(
     kept = {
         key: Region(partial(draw, r), partial(exists, r)) for key, r in regions.items() if key != "sparse"
     }
-    return Family(name, kept, "staged")
+    return Family(name, kept, "staged", has_null_basis=only is None)
 
 
 def _as_staged(stage: Stage, algebra: ref.Algebra, draw: Draw, dtype: str) -> Sample:

@@ -17,7 +17,12 @@ def compose(rotor: Multivector, step: Multivector, side: str) -> Multivector:
 
 
 def plus(rotor: Multivector, bivector: Multivector, side: str = "right") -> Multivector:
-    return compose(rotor, exp(bivector), side).grade(0, 2, 4)
+    step = exp(bivector)
+    # In the null basis, a block of the product can hold the small eigenvalue of a dilation alone.
+    if bivector.algebra.null_basis and top(step) > GUARD_BITS // 4:
+        with mp.extraprec(2 * int(top(step))):
+            step = exp(bivector)
+    return compose(rotor, step, side).grade(0, 2, 4)
 
 
 def length(step: Multivector) -> Any:

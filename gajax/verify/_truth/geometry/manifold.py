@@ -30,7 +30,7 @@ from ..cases import (
 )
 from .record import Model, Parametrized
 from .sources import SIGN, elements, logarithm, rotor
-from .truth import Flat, GeometryTruth, Pairs, truth_of
+from .truth import Flat, GeometryTruth, Pairs, in_own_basis, truth_of
 
 _ANY = Model()
 _SIDES = ("right", "left")
@@ -116,13 +116,18 @@ def _on_both_sides(name: str, *arguments: Any) -> list[Any]:
     return [public(f"manifold.{name}", side=side)(*arguments) for side in _SIDES]
 
 
+def _plus(start: Any, step: Any) -> Any:
+    return tuple(manifold.plus(*map(in_own_basis, (start, step)), side) for side in _SIDES)
+
+
 def _minus(start: ref.Multivector, step: ref.Multivector, sign: int) -> Any:
-    first = rotor(start)
+    first, step = rotor(in_own_basis(start)), in_own_basis(step)
     return (manifold.plus(first, step) * sign, first), (step, first >> step)
 
 
 def _reaches(end: ref.Multivector, start: ref.Multivector, *steps: ref.Multivector) -> Pairs:
     """Either sign of the end will do, so both sides are squared."""
+    end, start, *steps = map(in_own_basis, (end, start, *steps))
     wholes = (manifold.compose(~start, end, side) for side in _SIDES)
     return {
         f"{side} plus": (rotor(step.grade(2) * 2), whole * whole)
@@ -131,7 +136,7 @@ def _reaches(end: ref.Multivector, start: ref.Multivector, *steps: ref.Multivect
 
 
 def _distance(start: ref.Multivector, step: ref.Multivector, sign: int) -> Any:
-    return _minus(start, step, sign)[0][::-1], (manifold.length(step), step)
+    return _minus(start, step, sign)[0][::-1], (manifold.length(in_own_basis(step)), in_own_basis(step))
 
 
 class _LengthOfStep(Parametrized):
@@ -157,7 +162,7 @@ class _LengthOfStep(Parametrized):
 
 def _either_way(start: ref.Multivector, end: ref.Multivector, distance: Any) -> Pairs:
     """Half a turn apart, the two steps need not be equally long. Elsewhere the forward score is enough."""
-    whole, lengths = (~start * end).grade(0, 2, 4), []
+    whole, lengths = (~in_own_basis(start) * in_own_basis(end)).grade(0, 2, 4), []
     if abs(whole["e"]) > _NEAR_A_TIE:
         return {"sign": (distance, abs(distance))}
     for rotor_ in (whole, -whole):
@@ -171,6 +176,7 @@ def _either_way(start: ref.Multivector, end: ref.Multivector, distance: Any) -> 
 
 def _gradients(at: ref.Multivector, weights: ref.Multivector) -> Any:
     """Of the sum of the coefficients times the weights. It is linear, so 1 + B serves for exp B."""
+    at, weights = in_own_basis(at), in_own_basis(weights)
     return tuple(
         at.algebra.bivector(
             mp.fsum(manifold.compose(at, plane, side).weighted(weights).dense())
@@ -207,7 +213,7 @@ RECORDS = [
     ),
     _ANY.record(
         "manifold-plus",
-        lambda start, step: tuple(manifold.plus(start, step, side) for side in _SIDES),
+        _plus,
         _START.map(rotor),
         logarithm(),
         implementation=partial(_on_both_sides, "plus"),

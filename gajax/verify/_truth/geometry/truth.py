@@ -44,7 +44,7 @@ class Flat(NamedTuple):
         x = value.element if null_basis else value
         if isinstance(x, ref.Multivector):
             x = x.grade(*range(6)) if dense else x
-            layout = Layout(x.algebra.metric, x.grades, null_basis=null_basis)
+            layout = Layout(x.algebra.metric, x.grades, null_basis=null_basis or x.algebra.null_basis)
             return cls(layout, cga3d.to_null_basis(x) if null_basis else x.coeffs)
         if isinstance(x, mp.matrix):
             return cls(Layout(shape=(x.rows, x.cols) if x.cols > 1 else (x.rows,)), list(x))
@@ -77,6 +77,13 @@ class Flat(NamedTuple):
 
     def with_numbers(self, numbers: Sequence[Any]) -> "Flat":
         return Flat(self.layout, [mp.convert(number) for number in numbers])
+
+
+def in_own_basis(x: Any) -> Any:
+    """For a truth that computes in the null basis itself, where a `Flat` gives an element of Cl(4,1)."""
+    if not isinstance(x, InNullBasis):
+        return x
+    return ref.Algebra.conformal().multivector(cga3d.to_null_basis(x.element), x.element.grades)
 
 
 def log2_sizes(numbers: Sequence[Any]) -> np.ndarray:

@@ -1,0 +1,94 @@
+"""The products behind a step in the null basis, where a plain product rounds large blocks into small ones.
+
+Think of a rotor as a 2×2 matrix over the Euclidean algebra (Vahlen 1902). Its eo and ei parts lie off the
+diagonal, and it stores the sum and the difference of the two diagonal entries.
+"""
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+
+from ..._algebra.null_basis import ORIGIN
+from ..._algebra.signature import SCALAR
+from ..._numerics.derivatives import nonzero
+from ..._numerics.double_word import DoubleWord
+from ..._numerics.scaling import eps_of, power_of_four
+from ..._xla.fusion import fused
+from .. import stacked
+from ..exact import Words
+from ..null_basis import CONFORMAL, Dilation, rows
+from ..rotor.parts import take_apart
+from ..sparse import Sparse, only_where, select, with_derivatives_of
+from ..status import Domain
+
+_EVEN = CONFORMAL.blades(0, 2, 4)
+# In eps: what rounding can explain.
+_ROUNDING = 16
+
+
+def stores_origin(*values: Sparse) -> bool:
+    """Otherwise they are rigid motions, or are not in the null basis at all."""
+    return any(x.signature == CONFORMAL and blade & ORIGIN for x in values for blade in x.parts)
+
+
+def diagonal(E: Sparse) -> dict[int, Sparse]:
+    """Of a unit rotor, by the degree of the blades that each entry multiplies from the left.
+
+    Beside a dilation the smaller entry is lost in the sum and the difference. E ~E = 1 gives it back.
+    """
+    entries = {k: row.of_degree(0) for k, row in rows(E).items()}
+
+    def entry(k: int) -> Sparse:
+        size, per_size = power_of_four(jnp.asarray(entries[-k].largest()))
+        other = entries[-k] * per_size
+        inverse = ~other * (per_size / nonzero(jnp.asarray(other.sum_of_squares())))
+        first, second = inverse * E.of_degree(-k), ~E.of_degree(k)
+        terms = inverse.largest() + first.largest() * second.largest()
+        is_lost = 4 * jnp.maximum(terms, entries[k].largest()) < size
+        return select(is_lost, ~(inverse - rows(first * second)[-k].of_degree(0)), entries[k])
+
+    return {k: entry(k) for k in entries}
+
+
+def _on_the_group(R: Sparse) -> Words:
+    """The nearest exact multiple of a rotor. What is none stays as it is."""
+    dilation = Dilation.balancing(R)
+    rotor = take_apart(dilation(R))
+    assert rotor.nearest
+    words = rotor.nearest.rotor.map(lambda word: dilation.undo(word * rotor.magnitude))
+    is_rotor = rotor.status < int(Domain.NO_REAL_VALUE)
+    return Words(select(is_rotor, words.high, R), select(is_rotor, words.low, R * 0))
+
+
+def without_noise(step: Sparse, square: Array, roundings: Array) -> Sparse:
+    """A block that should vanish is noise, and no rotor has it. Near ±1, 2·scalar·Q = B∧B mends that.
+
+    A large step with no digit left becomes 1, which then joins the two rotors as well as any.
+    """
+    fixed = lax.stop_gradient(step)
+    bivector, scalar = fixed.grade(2), fixed.parts[SCALAR]
+    near = 2 * abs(scalar) > bivector.size()
+    bivector = only_where(near, bivector)
+    quad = (bivector * (0.5 / jnp.where(near, scalar, 1))) ^ bivector
+    fits = (quad - fixed.grade(4)).size() <= _ROUNDING * eps_of(scalar) * roundings * abs(scalar)
+    fixed = select(near & fits, fixed.grade(0, 2) + quad, fixed)
+    is_lost = (roundings * eps_of(scalar) >= 1) & (fixed.size() > _ROUNDING * abs(square))
+    return with_derivatives_of(select(is_lost, fixed.like({SCALAR: square}), fixed), step)
+
+
+def exact_step(R0: Sparse, R1: Sparse, sign: Array, on_right: bool) -> Sparse:
+    """~R0·(R1 - sign·R0), or on the left its mirror image. It has no derivative.
+
+    A block of the product can be far smaller than its terms. Their errors would take it off the group by more
+    than `log` expects of that block. So the factors are made exact rotors, and multiplied in double words.
+    """
+    zero = jnp.zeros_like(sign)
+    R0, R1 = (lax.stop_gradient(R).filled(_EVEN, zero) for R in (R0, R1))
+    # As a batch of two, so that the kernel is compiled once.
+    both = fused(_on_the_group, jax.tree.map(lambda *parts: jnp.stack(parts), R0, R1))
+    start, end = (both.map(lambda word: word.map(lambda part: part[i])) for i in (0, 1))  # noqa: B023
+    factors = start.map(Sparse.__invert__), end - start.map(lambda word: word * sign)
+    arrays = [DoubleWord(*(stacked.stack(word, _EVEN) for word in x)) for x in factors]
+    multiply = stacked.each_element(stacked.product(CONFORMAL, _EVEN, _EVEN, _EVEN).doubled, R0)
+    words, _ = multiply(*(arrays if on_right else arrays[::-1]))
+    return stacked.unstack(CONFORMAL, _EVEN, words.high)
