@@ -22,9 +22,10 @@ _MOST_ALIVE = 88
 # At each call XLA sets up a buffer for every step in the body of a reduction, which only more elements than
 # these repay. The second number is for rows so long that LLVM does not vectorize the loop.
 _FEW, _FEW_IN_LONG_ROWS = 2048, 256
-# JAX hands a call of more operations than the first number to another thread, and counts them once for each
-# column. A kernel of no more steps than the second stays below that as separate operations.
-_MOST_ON_THIS_THREAD, _SHORT = 1000, 450
+# JAX hands a call of more than 1,000 operations to another thread, and counts them once for each column. A
+# value and its derivative get half each. A kernel of no more steps than the second number stays below that as
+# separate operations.
+_MOST_ON_THIS_THREAD, _SHORT = 500, 450
 
 
 def is_better_apart(whole: Stage, size: int) -> bool:
