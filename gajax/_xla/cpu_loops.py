@@ -7,7 +7,6 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import jax
-import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
@@ -19,6 +18,9 @@ _BODY_LIMIT = 1800
 # LLVM may not vectorize a loop that reads over a hundred values from an earlier one. So a kernel of up to
 # this many steps stays one loop, by a second level of calls. The limit keeps the time to compile in check.
 _MOST_NESTED = 16_000
+# The kinds of a state, of which an empty one is 0. They are not booleans, since LLVM would then try vectors of
+# 32 elements, which take several times as long to compile.
+_DONE, _RAW = np.int32(1), np.int32(2)
 
 Function = Callable[..., Sequence[Array]]
 
@@ -111,20 +113,20 @@ def _by_reduction(function: Function, arguments: Sequence[Array], dtypes: Sequen
     # As a call, the body is hidden from a StableHLO pass that visits every path through it.
     @jax.jit
     def combine(left: Sequence[Array], right: Sequence[Array]) -> tuple[Array, ...]:
-        (left_raw, left_done, *ours), (right_raw, right_done, *theirs) = left, right
-        take_right, raw = right_raw | (right_done & ~left_raw), left_raw | right_raw
+        (left_kind, *ours), (right_kind, *theirs) = left, right
+        take_right, kind = right_kind >= left_kind, lax.max(left_kind, right_kind)
         state = [lax.select(take_right, b, a) for a, b in zip(ours, theirs, strict=True)]
         for place, result in zip(places, function(state[:taken]), strict=True):
-            state[place] = lax.select(raw, result, state[place])
-        return jnp.zeros_like(raw), raw | left_done | right_done, *state
+            state[place] = lax.select(kind == _RAW, result, state[place])
+        return lax.min(kind, _DONE), *state
 
-    states = (lax.full_like(like, True, bool), lax.full_like(like, False, bool), *slots)
+    states = (lax.full_like(like, _RAW, np.int32), *slots)
     twice = tuple(lax.broadcast(x, (2,)) for x in states)
 
     # In a function of its own its results are always used. JAX 0.10 crashes on a reduction that is not.
     @jax.jit
     def loop(twice: tuple[Array, ...]) -> list[Array]:
         reduced = _reduce(twice, tuple(np.zeros((), x.dtype) for x in states), combine)
-        return [reduced[2 + place] for place in places]
+        return [reduced[1 + place] for place in places]
 
     return loop(twice)
