@@ -4,6 +4,7 @@ The one place where XLA makes many results from one body there is the combining 
 """
 
 from collections.abc import Callable, Sequence
+from itertools import islice
 from typing import Any
 
 import jax
@@ -16,25 +17,24 @@ from .straight_line import Stage, Value, cut, gather
 # which takes exponential time. This leaves room for constants and for operations that expand.
 _BODY_LIMIT = 1800
 # LLVM may not vectorize a loop that reads over a hundred values from an earlier one. So a kernel of up to
-# this many steps stays one loop, by a second level of calls. The limit keeps the time to compile in check.
-_MOST_NESTED = 16_000
+# this many steps stays one loop, by further levels of calls. The limit keeps the time to compile in check.
+_MOST_NESTED = 20_000
 # The kinds of a state, of which an empty one is 0. They are not booleans, since LLVM would then try vectors of
 # 32 elements, which take several times as long to compile.
 _DONE, _RAW = np.int32(1), np.int32(2)
 
 Function = Callable[..., Sequence[Array]]
+# Some steps, and a function that computes them.
+Part = tuple[Stage, Function]
 
 
 def in_few_loops(whole: Stage, operands: Sequence[Array]) -> list[Array]:
     """One loop for a value or a first derivative. Only a body too long to call its stages needs more."""
     known: dict[Value, Array] = dict(zip(whole.inputs, operands, strict=True))
-    loops = [
-        _calling(loop, [(stage, stage.run) for stage in stages])
-        for loop, stages in gather(cut(whole, _BODY_LIMIT), whole.outputs, _BODY_LIMIT)
-    ]
+    loops = _gathered([(stage, stage.run) for stage in cut(whole, _BODY_LIMIT)], whole)
     if len(loops) > 1 and len(whole.steps) <= _MOST_NESTED:
-        (outer, _), *more = gather([loop for loop, _ in loops], whole.outputs, _BODY_LIMIT)
-        loops = loops if more else [_calling(outer, loops)]
+        nestings = (_gathered(parts, whole) for parts in (loops, _gathered(loops, whole, as_calls=True)))
+        loops = next((nested for nested in nestings if len(nested) == 1), loops)
     for loop, body in loops:
         arguments = [known[x] for x in loop.inputs] or operands[:1]
         results = _by_reduction(body, arguments, [x.dtype for x in loop.outputs])
@@ -44,16 +44,21 @@ def in_few_loops(whole: Stage, operands: Sequence[Array]) -> list[Array]:
     ]
 
 
-def _calling(whole: Stage, parts: Sequence[tuple[Stage, Function]]) -> tuple[Stage, Function]:
+def _gathered(parts: Sequence[Part], whole: Stage, *, as_calls: bool = False) -> list[Part]:
+    remaining = iter(parts)
+    runs = gather([stage for stage, _ in parts], whole.outputs, _BODY_LIMIT, as_calls=as_calls)
+    return [_calling(stage, list(islice(remaining, len(run)))) for stage, run in runs]
+
+
+def _calling(whole: Stage, parts: Sequence[Part]) -> Part:
     """`whole` and a function that computes it, by calling the function of each of its parts in turn."""
 
     def function(arguments: Sequence[Array]) -> list[Array]:
         arguments = arguments[: len(whole.inputs)]
-        if len(parts) == 1:
-            return whole.run(arguments)
         known: dict[Value, Array] = dict(zip(whole.inputs, arguments, strict=True))
         for stage, run in parts:
-            results = _as_call(stage, run, [known[x] for x in stage.inputs])
+            given = [known[x] for x in stage.inputs]
+            results = _as_call(stage, run, given) if len(parts) > 1 else run(given)
             known.update(zip(stage.outputs, results, strict=True))
         return [known[x] for x in whole.outputs]
 

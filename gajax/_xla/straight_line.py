@@ -142,9 +142,12 @@ def cut(whole: Stage, budget: int) -> list[Stage]:
 
 
 def gather(
-    stages: Sequence[Stage], wanted: Sequence[Value], budget: int
+    stages: Sequence[Stage], wanted: Sequence[Value], budget: int, *, as_calls: bool = False
 ) -> Iterator[tuple[Stage, Sequence[Stage]]]:
-    """Runs of stages that a body of `budget` instructions can call, each with the stage that it makes."""
+    """Runs of stages that a body of `budget` instructions can call, each with the stage that it makes.
+
+    The body is that of a loop, or with `as_calls` that of a stage which is itself called.
+    """
     start = 0
     while start < len(stages):
         for end in range(len(stages), start, -1):
@@ -156,7 +159,9 @@ def gather(
                 inputs.pop(x, None)
             outputs = [x for x in made if x in later]
             handed = len(made) + sum(len(stage.inputs) for stage in run)
-            if _COST_OF_HANDOVER * handed + _COST_OF_SLOT * max(len(inputs), len(outputs)) <= budget:
+            sides = len(inputs), len(outputs)
+            own = _COST_OF_HANDOVER * sum(sides) if as_calls else _COST_OF_SLOT * max(sides)
+            if _COST_OF_HANDOVER * handed + own <= budget:
                 break
         yield Stage(list(inputs), [step for stage in run for step in stage.steps], outputs), run
         start = end
