@@ -19,9 +19,8 @@ _BODY_LIMIT = 1800
 # LLVM may not vectorize a loop that reads over a hundred values from an earlier one. So a kernel of up to
 # this many steps stays one loop, by further levels of calls. The limit keeps the time to compile in check.
 _MOST_NESTED = 20_000
-# The kinds of a state, of which an empty one is 0. They are not booleans, since LLVM would then try vectors of
-# 32 elements, which take several times as long to compile.
-_DONE, _RAW = np.int32(1), np.int32(2)
+# The kinds of a state, of which an empty one is 0.
+_DONE, _RAW = 1, 2
 
 Function = Callable[..., Sequence[Array]]
 # Some steps, and a function that computes them.
@@ -35,9 +34,12 @@ def in_few_loops(whole: Stage, operands: Sequence[Array]) -> list[Array]:
     if len(loops) > 1 and len(whole.steps) <= _MOST_NESTED:
         nestings = (_gathered(parts, whole) for parts in (loops, _gathered(loops, whole, as_calls=True)))
         loops = next((nested for nested in nestings if len(nested) == 1), loops)
+    # LLVM takes up to as many elements at a time as the narrowest type fits into a vector. More hide the
+    # latency of a short body, but a long one would take several times as long to compile.
+    kind_dtype = np.int16 if len(whole.steps) <= _BODY_LIMIT else np.int32
     for loop, body in loops:
         arguments = [known[x] for x in loop.inputs] or operands[:1]
-        results = _by_reduction(body, arguments, [x.dtype for x in loop.outputs])
+        results = _by_reduction(body, arguments, [x.dtype for x in loop.outputs], kind_dtype)
         known.update(zip(loop.outputs, results, strict=True))
     return [
         known[x] if x in known else lax.full_like(operands[0], x.constant, x.dtype) for x in whole.outputs
@@ -98,7 +100,9 @@ def _reduce(operands: tuple[Array, ...], initial: tuple[Any, ...], combine: Func
     return cast(lax.reduce(cast(operands, "int64"), cast(initial, "int64"), on_bits, (0,)), "float64")
 
 
-def _by_reduction(function: Function, arguments: Sequence[Array], dtypes: Sequence[Any]) -> list[Array]:
+def _by_reduction(
+    function: Function, arguments: Sequence[Array], dtypes: Sequence[Any], kind_dtype: Any
+) -> list[Array]:
     """Reduces two copies of each element's arguments to its results; with one copy XLA would skip the body.
 
     A state is empty, raw (it holds arguments) or done (it holds results), so any order of combining gives the
@@ -123,9 +127,9 @@ def _by_reduction(function: Function, arguments: Sequence[Array], dtypes: Sequen
         state = [lax.select(take_right, b, a) for a, b in zip(ours, theirs, strict=True)]
         for place, result in zip(places, function(state[:taken]), strict=True):
             state[place] = lax.select(kind == _RAW, result, state[place])
-        return lax.min(kind, _DONE), *state
+        return lax.min(kind, kind_dtype(_DONE)), *state
 
-    states = (lax.full_like(like, _RAW, np.int32), *slots)
+    states = (lax.full_like(like, _RAW, kind_dtype), *slots)
     twice = tuple(lax.broadcast(x, (2,)) for x in states)
 
     # In a function of its own its results are always used. JAX 0.10 crashes on a reduction that is not.

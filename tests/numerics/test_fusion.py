@@ -1,5 +1,7 @@
 """A fused kernel must be indistinguishable from the plain one, but for the loops that it compiles to."""
 
+import re
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -134,12 +136,12 @@ def test_floats_of_two_widths_pass_between_stages_and_loops(each_loop):
     np.testing.assert_allclose(got, plain, rtol=1e-6)
 
 
-@pytest.mark.parametrize("most_nested", [0, 10_000])
-def test_a_kernel_too_long_for_one_level_of_calls_is_several_loops_or_has_two_levels(
-    monkeypatch, most_nested
+@pytest.mark.parametrize(("most_nested", "count"), [(0, 100), (10_000, 100), (10_000, 500)])
+def test_a_kernel_too_long_for_one_level_of_calls_is_several_loops_or_has_more_levels(
+    monkeypatch, most_nested, count
 ):
     def long(x, y):
-        for k in range(100):
+        for k in range(count):
             x, y = jnp.sqrt(x * y + k), x / y + 1
         return x + y
 
@@ -150,3 +152,12 @@ def test_a_kernel_too_long_for_one_level_of_calls_is_several_loops_or_has_two_le
     monkeypatch.setattr(cpu_loops, "_by_reduction", lambda *x: loops.append(x) or by_reduction(*x))
     np.testing.assert_allclose(jax.jit(lambda x, y: fused(long, x, y))(X, Y), long(X, Y), rtol=1e-11)
     assert (len(loops) == 1) == bool(most_nested)
+
+
+def test_a_long_loop_stores_nothing_narrower_than_its_floats(monkeypatch):
+    """LLVM would take as many elements at a time as the narrowest type allows, and compile far longer."""
+    monkeypatch.setattr(small_batches, "_FEW", 0)
+    monkeypatch.setattr(cpu_loops, "_BODY_LIMIT", 50)
+    lowered = jax.jit(lambda x, y: fused(lambda *xs: kernel(*xs)["sum"], x, y)).lower(X, Y).as_text()
+    stored = set(re.findall(r"tensor<2x15x(\w+)>|tensor<2x3x5x(\w+)>", lowered))
+    assert {"".join(match) for match in stored} == {"f64", "i32"}

@@ -117,7 +117,7 @@ def _on_both_sides(name: str, *arguments: Any) -> list[Any]:
 
 
 def _plus(start: Any, step: Any) -> Any:
-    return tuple(manifold.plus(*map(in_own_basis, (start, step)), side) for side in _SIDES)
+    return tuple(manifold.plus(in_own_basis(start), in_own_basis(step), side) for side in _SIDES)
 
 
 def _minus(start: ref.Multivector, step: ref.Multivector, sign: int) -> Any:
@@ -127,7 +127,7 @@ def _minus(start: ref.Multivector, step: ref.Multivector, sign: int) -> Any:
 
 def _reaches(end: ref.Multivector, start: ref.Multivector, *steps: ref.Multivector) -> Pairs:
     """Either sign of the end will do, so both sides are squared."""
-    end, start, *steps = map(in_own_basis, (end, start, *steps))
+    end, start, steps = in_own_basis(end), in_own_basis(start), tuple(map(in_own_basis, steps))
     wholes = (manifold.compose(~start, end, side) for side in _SIDES)
     return {
         f"{side} plus": (rotor(step.grade(2) * 2), whole * whole)
