@@ -6,6 +6,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
+from jax import lax
 
 import gajax as ga
 from gajax._xla import cpu_loops, fusion, small_batches
@@ -157,7 +158,12 @@ def test_a_kernel_too_long_for_one_level_of_calls_is_several_loops_or_has_more_l
 def test_a_long_loop_stores_nothing_narrower_than_its_floats(monkeypatch):
     """LLVM would take as many elements at a time as the narrowest type allows, and compile far longer."""
     monkeypatch.setattr(small_batches, "_FEW", 0)
-    monkeypatch.setattr(cpu_loops, "_BODY_LIMIT", 50)
-    lowered = jax.jit(lambda x, y: fused(lambda *xs: kernel(*xs)["sum"], x, y)).lower(X, Y).as_text()
+
+    def long(x):
+        for _ in range(cpu_loops._BODY_LIMIT):
+            x = lax.sqrt(x)
+        return x + 1
+
+    lowered = jax.jit(lambda x: fused(long, x)).lower(X).as_text()
     stored = set(re.findall(r"tensor<2x15x(\w+)>|tensor<2x3x5x(\w+)>", lowered))
     assert {"".join(match) for match in stored} == {"f64", "i32"}
