@@ -2619,6 +2619,33 @@ FINDS = [
             ),
         ),
     ),
+    # scaled, sqrt²: 114
+    (
+        Subject(algebra="cga3d", operation="sqrt", dtype="float32"),
+        Draw(
+            bivector=(
+                Term("e12", -967.7639077762994),
+                Term("e25", 967.7639077762994),
+                Term("e34", 2.8949026111774416),
+            ),
+            frame=(
+                Term("e12", 1.88671875),
+                Term("e13", -1.3828125),
+                Term("e14", 0.296875),
+                Term("e15", -0.19921875),
+                Term("e23", -0.54296875),
+                Term("e24", 0.8046875),
+                Term("e25", 0.07421875),
+                Term("e34", 0.859375),
+                Term("e35", -0.125),
+                Term("e45", -0.203125),
+            ),
+            scale=2.0328900112088277e25,
+            exponent=0.315667481363443,
+            negated=True,
+            wraps=True,
+        ),
+    ),
 ]
 
 # These still miss in a small block. Their cells are in known_misses.toml.

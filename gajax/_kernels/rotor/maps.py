@@ -83,7 +83,7 @@ def sqrt(x: Sparse, shortest: bool = False) -> tuple[Sparse, Array]:
     is_zero, only_ideal = x.largest() == 0, x.non_null().largest() == 0
     has_root = (rotor.status == Domain.SINGULAR) & (is_zero | ~jnp.asarray(only_ideal))
     root, status = _evaluate(_Sqrt(), replace(rotor, status=jnp.where(has_root, 0, rotor.status)), shortest)
-    if rotor.nearest and x.signature != CONFORMAL:
+    if rotor.nearest:
         root = _or_exact(root, *rotor.nearest.root(), rotor.nearest.rotor.high)
     root += excess * 0.5 * root
     return root * jnp.where(is_zero, 0, jnp.sqrt(rotor.magnitude)), status
