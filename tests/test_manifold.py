@@ -281,3 +281,14 @@ def test_minus_undoes_plus_in_the_null_basis_with_its_derivative(side):
     assert_allclose(value, B, rtol=0, atol=1e-13)
     assert_allclose(change, B[::-1], rtol=0, atol=1e-12)
     assert not manifold.minus(-R, R, side).coeffs.any()
+
+
+@pytest.mark.long
+def test_a_conformal_step_with_no_digit_is_flagged():
+    algebra = cga3d.algebra
+    boost = algebra.bivector(np.float32([-21, 21, 21, 0.8, 0, 0.4, 9, 0.3, -14, -11]))
+    start = ga.exp(boost)
+    end = start * ga.exp(algebra.bivector(np.full(10, 0.3, "float32")))
+    assert abs(start.coeffs).max() > 1e12
+    assert not manifold.minus(end, start).coeffs.any()
+    assert ga.domain(manifold.minus, end, start) == ga.Domain.NOT_UNIQUE

@@ -2646,6 +2646,27 @@ FINDS = [
             wraps=True,
         ),
     ),
+    # dense-sweep, sqrt²: 161
+    (
+        Subject(algebra="cga3d", operation="sqrt", dtype="float32"),
+        Draw(
+            bivector=(
+                Term("e12", -0.0005640447365114752, pi=-1.0),
+                Term("e03", 0.0005643986087592311, pi=1.0),
+            ),
+            frame=(
+                Term("e01", -0.80078125),
+                Term("e02", 0.61328125),
+                Term("e03", -0.4453125),
+                Term("e12", -0.734375),
+                Term("e13", 1.09375),
+                Term("e23", -1.4453125),
+            ),
+            exponent=-1.1409102212643432,
+            negated=True,
+            wraps=True,
+        ),
+    ),
 ]
 
 # These still miss in a small block. Their cells are in known_misses.toml.

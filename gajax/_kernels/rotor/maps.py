@@ -41,6 +41,8 @@ from .structure import has_double_boosts, has_halves
 # Half the gap between the eigenvalues of C, from which on they are far apart. A rotor with a smaller gap and
 # an eigenvalue below -3/4 has an angle beyond 2π/3, which is the test for both being near the cut.
 _APART = 0.25
+# A rotor is in a fast frame if its coefficients are this many times its scale.
+_FAST_FRAME = 16
 
 
 class _Value(NamedTuple):
@@ -84,7 +86,11 @@ def sqrt(x: Sparse, shortest: bool = False) -> tuple[Sparse, Array]:
     has_root = (rotor.status == Domain.SINGULAR) & (is_zero | ~jnp.asarray(only_ideal))
     root, status = _evaluate(_Sqrt(), replace(rotor, status=jnp.where(has_root, 0, rotor.status)), shortest)
     if rotor.nearest:
-        root = _or_exact(root, *rotor.nearest.root(), rotor.nearest.rotor.high)
+        exact, exists = rotor.nearest.root()
+        if x.signature == CONFORMAL:
+            # A balanced translation is too short to show in the errors, so only a fast frame counts.
+            exists &= _FAST_FRAME * rotor.scale < 1
+        root = _or_exact(root, exact, exists, rotor.nearest.rotor.high)
     root += excess * 0.5 * root
     return root * jnp.where(is_zero, 0, jnp.sqrt(rotor.magnitude)), status
 
