@@ -2667,6 +2667,29 @@ FINDS = [
             wraps=True,
         ),
     ),
+    # near-null, sqrt²: 3.9e+08
+    (
+        Subject(algebra="cga3d", operation="sqrt", dtype="float64"),
+        Draw(
+            bivector=(Term("e24", -3.141557653722663), Term("e15", -2.730123726077979)),
+            frame=(
+                Term("e12", 1.9921875),
+                Term("e13", -1.57421875),
+                Term("e14", -1.671875),
+                Term("e15", 0.11328125),
+                Term("e23", 0.2734375),
+                Term("e25", 0.9999999700389651),
+                Term("e24", 1.2421875),
+                Term("e25", -0.09375),
+                Term("e34", -0.78125),
+                Term("e35", 0.08984375),
+                Term("e45", 0.0625),
+            ),
+            exponent=1.646713249491473,
+            negated=True,
+            wraps=True,
+        ),
+    ),
 ]
 
 # These still miss in a small block. Their cells are in known_misses.toml.

@@ -26,7 +26,7 @@ from ..._numerics.derivatives import guarded_sqrt, with_derivative_of
 from ..._numerics.elementary import sincos
 from ..._numerics.scaling import eps_of
 from ..exp import Pair, cosh_sinhc, study_cosh_sinhc
-from ..null_basis import CONFORMAL, from_pieces, in_basis_of, pieces
+from ..null_basis import CONFORMAL, from_orthonormal, from_pieces, in_basis_of, pieces, to_orthonormal
 from ..sparse import Scalar, Sparse, select, with_derivatives_of
 from ..status import Domain
 from .angle import HALVING_LIMIT, angle_ratio, half_angle, larger_cosine
@@ -86,22 +86,28 @@ def sqrt(x: Sparse, shortest: bool = False) -> tuple[Sparse, Array]:
     has_root = (rotor.status == Domain.SINGULAR) & (is_zero | ~jnp.asarray(only_ideal))
     root, status = _evaluate(_Sqrt(), replace(rotor, status=jnp.where(has_root, 0, rotor.status)), shortest)
     if rotor.nearest:
-        exact, exists = rotor.nearest.root()
-        if x.signature == CONFORMAL:
-            # A balanced translation is too short to show in the errors, so only a fast frame counts.
-            exists &= _FAST_FRAME * rotor.scale < 1
-        root = _or_exact(root, exact, exists, rotor.nearest.rotor.high)
+        other = _orthonormal_root(x, rotor, shortest) if x.signature == CONFORMAL else rotor.nearest.root()
+        root = _or_better(root, *other, rotor.nearest.rotor.high)
     root += excess * 0.5 * root
     return root * jnp.where(is_zero, 0, jnp.sqrt(rotor.magnitude)), status
 
 
-def _or_exact(root: Sparse, exact: Sparse, exists: Array, square: Sparse) -> Sparse:
-    """Halves and translations cancel in a fast frame, and the exact root can be too long near the cut."""
-    errors = [(x * x - square).largest() for x in lax.stop_gradient((exact, root))]
+def _orthonormal_root(x: Sparse, rotor: Rotor, shortest: bool) -> tuple[Sparse, Array]:
+    """It mixes the blocks, but holds in frames too fast for the nearest rotor to be exact.
+
+    It is offered only in a fast frame, since a balanced translation is too short to show in the errors.
+    """
+    root, _ = sqrt(to_orthonormal(lax.stop_gradient(x)), shortest)
+    return from_orthonormal(root) * (1 / jnp.sqrt(rotor.magnitude)), _FAST_FRAME * rotor.scale < 1
+
+
+def _or_better(root: Sparse, other: Sparse, exists: Array, square: Sparse) -> Sparse:
+    """Halves and translations cancel in a fast frame, and the other root can be too long near the cut."""
+    errors = [(x * x - square).largest() for x in lax.stop_gradient((other, root))]
     # A root that is right as a whole stays, since it keeps its small blocks better.
     noise = NOISE * eps_of(square.parts[SCALAR]) * root.non_null().largest() * root.largest()
     return with_derivatives_of(
-        select(exists & (errors[1] > jnp.maximum(errors[0], noise)), exact, root), root
+        select(exists & (errors[1] > jnp.maximum(errors[0], noise)), other, root), root
     )
 
 
