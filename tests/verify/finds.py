@@ -2690,6 +2690,28 @@ FINDS = [
             wraps=True,
         ),
     ),
+    # generic, forward: 7.38e+31
+    (
+        Subject(algebra="cga3d", operation="sqrt", dtype="float32"),
+        Draw(
+            bivector=(Term("e45", -9.102375901672207), Term("e23", -2.920962190821248)),
+            frame=(
+                Term("e12", -0.41015625),
+                Term("e13", -0.37890625),
+                Term("e14", 1.0),
+                Term("e15", 0.12109375),
+                Term("e23", 0.19140625),
+                Term("e24", 1.49609375),
+                Term("e25", 0.09765625),
+                Term("e34", 1.1015625),
+                Term("e35", 0.21484375),
+                Term("e45", 0.1171875),
+            ),
+            exponent=1.992995651503716,
+            negated=True,
+            wraps=True,
+        ),
+    ),
 ]
 
 # These still miss in a small block. Their cells are in known_misses.toml.

@@ -41,8 +41,10 @@ from .structure import has_double_boosts, has_halves
 # Half the gap between the eigenvalues of C, from which on they are far apart. A rotor with a smaller gap and
 # an eigenvalue below -3/4 has an angle beyond 2π/3, which is the test for both being near the cut.
 _APART = 0.25
-# A rotor is in a fast frame if its coefficients are this many times its scale.
-_FAST_FRAME = 16
+# In eps of the terms of its square: a root that mixes the blocks replaces only one that is off by this much.
+_GROSS = 32
+# R ~R has few digits within this many times its rounding error.
+_FEW_DIGITS = 1024
 
 
 class _Value(NamedTuple):
@@ -93,19 +95,18 @@ def sqrt(x: Sparse, shortest: bool = False) -> tuple[Sparse, Array]:
 
 
 def _orthonormal_root(x: Sparse, rotor: Rotor, shortest: bool) -> tuple[Sparse, Array]:
-    """It mixes the blocks, but holds in frames too fast for the nearest rotor to be exact.
-
-    It is offered only in a fast frame, since a balanced translation is too short to show in the errors.
-    """
+    """It mixes the blocks, but holds where R ~R has few digits and the nearest rotor is not exact."""
     root, _ = sqrt(to_orthonormal(lax.stop_gradient(x)), shortest)
-    return from_orthonormal(root) * (1 / jnp.sqrt(rotor.magnitude)), _FAST_FRAME * rotor.scale < 1
+    few_digits = rotor.scale**2 < _FEW_DIGITS * eps_of(rotor.scale)
+    return from_orthonormal(root) * (1 / jnp.sqrt(rotor.magnitude)), few_digits
 
 
 def _or_better(root: Sparse, other: Sparse, exists: Array, square: Sparse) -> Sparse:
     """Halves and translations cancel in a fast frame, and the other root can be too long near the cut."""
     errors = [(x * x - square).largest() for x in lax.stop_gradient((other, root))]
     # A root that is right as a whole stays, since it keeps its small blocks better.
-    noise = NOISE * eps_of(square.parts[SCALAR]) * root.non_null().largest() * root.largest()
+    limit = _GROSS if root.signature == CONFORMAL else NOISE
+    noise = limit * eps_of(square.parts[SCALAR]) * root.non_null().largest() * root.largest()
     return with_derivatives_of(
         select(exists & (errors[1] > jnp.maximum(errors[0], noise)), other, root), root
     )
