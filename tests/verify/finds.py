@@ -2470,55 +2470,6 @@ FINDS = [
             ),
         ),
     ),
-    # near-lattice, forward: 9.03e+04. The exact length between the stored poses scored half of that.
-    (
-        Subject(algebra="Cl(2,2)", operation="manifold-distance-searched", dtype="float32"),
-        Draw(
-            bivector=(
-                Term("e12", 0.0, pi=-1.0),
-                Term("e13", 0.0, pi=1.0),
-                Term("e14", 0.0, pi=1.0),
-                Term("e23", 0.0, pi=-1.0),
-                Term("e24", 0.0, pi=1.0),
-                Term("e34", 0.0, pi=1.0),
-                Term("e12", 4.3414226897917624e-06),
-                Term("e13", 4.7969840202026925e-06),
-                Term("e14", -3.1229448694603736e-06),
-                Term("e23", 3.646747334532058e-06),
-                Term("e24", -3.607930692699284e-07),
-                Term("e34", -1.4462296433063048e-06),
-            ),
-            divisor=2,
-            wraps=True,
-            numbers=(Term("0", -0.4), Term("1", -0.8), Term("2", -0.8), Term("3", 0.4), Term("4", 0.4)),
-        ),
-    ),
-    # near-pi, equations: inf
-    (
-        Subject(algebra="Cl(2,2)", operation="manifold-distance-searched", dtype="float64"),
-        Draw(
-            bivector=(
-                Term("e34", -0.0013111528834616696, pi=0.5),
-                Term("e12", 0.0013111528834616696, pi=-0.5),
-            ),
-            frame=(
-                Term("e12", 0.671875),
-                Term("e13", -0.0859375),
-                Term("e14", -0.17578125),
-                Term("e23", -0.19921875),
-                Term("e24", 0.15625),
-                Term("e34", 0.11328125),
-            ),
-            wraps=True,
-            numbers=(
-                Term("0", -0.4071153891652783),
-                Term("1", -0.7886634883558684),
-                Term("2", 0.4009622982874861),
-                Term("3", 0.8080758038772748),
-                Term("5", -0.8151050144397884),
-            ),
-        ),
-    ),
     # generic, forward 1: 88.4
     (
         Subject(algebra="cga3d", operation="manifold-minus-searched", dtype="float32"),

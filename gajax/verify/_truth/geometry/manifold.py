@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -16,7 +15,7 @@ from gajax_reference.geometry import manifold
 from ..._inputs import regions
 from ..._inputs.exact_rotor import ExactRotor
 from ..._inputs.samples import Sample
-from ..._score import NON_NULL, Perturbation, leaves_no_digit, limits
+from ..._score import Perturbation, leaves_no_digit, limits
 from .. import algebraic, rotors
 from ..cases import (
     VALUE_BOUND,
@@ -30,7 +29,7 @@ from ..cases import (
 )
 from .record import Model, Parametrized
 from .sources import SIGN, elements, logarithm, rotor
-from .truth import Flat, GeometryTruth, Pairs, in_own_basis, truth_of
+from .truth import GeometryTruth, Pairs, in_own_basis
 
 _ANY = Model()
 _SIDES = ("right", "left")
@@ -136,41 +135,38 @@ def _reaches(end: ref.Multivector, start: ref.Multivector, *steps: ref.Multivect
 
 
 def _distance(start: ref.Multivector, step: ref.Multivector, sign: int) -> Any:
-    return _minus(start, step, sign)[0][::-1], (manifold.length(in_own_basis(step)), in_own_basis(step))
+    return _minus(start, step, sign)[0][::-1], manifold.length(in_own_basis(step))
 
 
-class _LengthOfStep(Parametrized):
-    """The function also returns the step, which is not scored, but says how well its length is determined.
+class _BetweenStoredPoses(Parametrized):
+    """A length has a kink at 0. Rounding far poses can move a short step sideways by more than its length,
+    and a Jacobian at the drawn step says nothing of that. So the step is that between the stored poses.
 
-    A length has no slope across its step. So where rounding moves the step by δ, the length 2|B| may move by
-    δ²/|B| more than its Jacobian says, and by at most 2δ.
+    With boosts the stored numbers tell their step less well than the draw does, and the draw is kept.
     """
 
-    def _truth(self, sample: Any, inputs: list[Flat], outputs: list[Flat], *jacobian: Any) -> GeometryTruth:
-        allowed, sizes = self._allowed(sample, outputs, *jacobian), outputs[1].norms()
-        if allowed is not None:
-            reach, size = (np.logaddexp2.reduce(2 * x[NON_NULL:]) / 2 for x in (allowed[1], sizes))
-            # A short step may have no digit, but its length is still bounded.
-            is_lost = size > 0 and leaves_no_digit(sizes, allowed[1])
-            across = min(2 * reach - size, reach + 1) if reach > -np.inf else reach
-            allowed = None if is_lost else np.logaddexp2(allowed[:1], across)
-        return truth_of(sample.dtype, inputs, outputs[:1], allowed, self.equations, self.sign)
-
-    def _without_reference(self, sample: Any, inputs: list[Flat], outputs: list[Flat]) -> GeometryTruth:
-        return truth_of(sample.dtype, inputs, [Flat.of(0)], None, self.equations, self.sign)
+    def __call__(self, sample: Any) -> GeometryTruth:
+        origin, _, sign = sample.parameters
+        if {1, -1} <= set(origin.algebra.metric):
+            return super().__call__(sample)
+        start, end = (origin.algebra.multivector(row.tolist(), (0, 2, 4)) for row in sample.floats)
+        step = ref.log((~start * end).grade(0, 2, 4), shortest=True)
+        return super().__call__(sample._replace(parameters=(origin, step, sign)))
 
 
 def _either_way(start: ref.Multivector, end: ref.Multivector, distance: Any) -> Pairs:
     """Half a turn apart, the two steps need not be equally long. Elsewhere the forward score is enough."""
-    whole, lengths = (~in_own_basis(start) * in_own_basis(end)).grade(0, 2, 4), []
+    whole = (~in_own_basis(start) * in_own_basis(end)).grade(0, 2, 4)
     if abs(whole["e"]) > _NEAR_A_TIE:
         return {"sign": (distance, abs(distance))}
-    for rotor_ in (whole, -whole):
-        with mp.workprec(_TIE_BITS), suppress(ref.NoRealValue):
-            lengths.append(manifold.length(ref.log(rotor_)))
-    if len(lengths) < 2:
-        # Rounding has given a quadvector a trace of a boost. Its own steps have every length from this on.
-        lengths.append(max(distance, mp.pi * mp.sqrt(2)))
+    with mp.workprec(_TIE_BITS):
+        try:
+            step = ref.log(whole)
+        except ref.NoRealValue:
+            # Rounding has given a quadvector a trace of a boost, with which it has no logarithm.
+            step = ref.log(whole.grade(4))
+        steps = step, _other_way(step)
+    lengths = map(manifold.length, steps)
     return {"length": (distance, min(lengths, key=lambda length: abs(length - distance)))}
 
 
@@ -230,7 +226,7 @@ RECORDS = [
     ),
     _ANY.record(
         "manifold-distance",
-        _LengthOfStep(_distance, _either_way, margin=lambda start, end, *_: (~start * end)["e"]),
+        _BetweenStoredPoses(_distance, _either_way, margin=lambda start, end, distance: (~start * end)["e"]),
         _START,
         logarithm(),
         SIGN,
