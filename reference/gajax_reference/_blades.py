@@ -148,7 +148,7 @@ def plan(basis: Basis, kind: str, left: Grades, right: Grades) -> Plan:
             terms[out] = terms.get(out, "") + f"{'+-'[sign < 0]}a[{i}]*b[{j}]"
             by_left[i][out].append(j + negate)
             by_right[j][out].append(i + negate)
-    # Written out as one expression, a product runs twice as fast as a loop over its terms.
+    # Written out as one expression, a product runs faster than a loop over its terms.
     sums = ", ".join(terms.get(out, "0").removeprefix("+") for out in range(size))
     return Plan(
         tuple(sorted({len(blades(n)[out]) for out in terms})),

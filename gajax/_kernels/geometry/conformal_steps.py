@@ -27,12 +27,12 @@ _ROUNDING = 16
 
 
 def stores_origin(*values: Sparse) -> bool:
-    """Otherwise they are rigid motions, or are not in the null basis at all."""
+    """Whether any stores a blade with eo. If none does, they are rigid motions or in another algebra."""
     return any(x.signature == CONFORMAL and blade & ORIGIN for x in values for blade in x.parts)
 
 
 def diagonal(E: Sparse) -> dict[int, Sparse]:
-    """Of a unit rotor, by the degree of the blades that each entry multiplies from the left.
+    """The two diagonal entries of a unit rotor, by the degree of the blades each multiplies from the left.
 
     Beside a dilation the smaller entry is lost in the sum and the difference. E ~E = 1 gives it back.
     """
@@ -63,7 +63,7 @@ def _on_the_group(R: Sparse) -> Words:
 def without_noise(step: Sparse, square: Array, roundings: Array) -> Sparse:
     """A block that should vanish is noise, and no rotor has it. Near ±1, 2·scalar·Q = B∧B mends that.
 
-    A large step with no digit left becomes 1, which then joins the two rotors as well as any.
+    A large step with no digit left becomes 1. That is wrong where small blocks still determine the step.
     """
     fixed = lax.stop_gradient(step)
     bivector, scalar = fixed.grade(2), fixed.parts[SCALAR]

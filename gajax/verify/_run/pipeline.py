@@ -37,6 +37,7 @@ _CALLS_PER_JOB = 8
 _LEAST_CALLS = 32
 # A call that fails this often on end is no victim of chance.
 _RETRIES = 3
+# In bytes. Just below the 32 MiB up to which glibc adapts to the blocks that it frees.
 _LARGE_BLOCK = 30 * 2**20
 
 
