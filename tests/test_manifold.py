@@ -292,3 +292,8 @@ def test_a_conformal_step_with_no_digit_is_flagged():
     assert abs(start.coeffs).max() > 1e12
     assert not manifold.minus(end, start).coeffs.any()
     assert ga.domain(manifold.minus, end, start) == ga.Domain.NOT_UNIQUE
+
+
+def test_beside_two_half_turns_the_jacobian_of_log_is_finite():
+    R = ga.Algebra(4).even(np.array([[1e-36, 1e-18, 0, 0, 0, 0, 1e-18, 1], [0, 0, 0, 0, 0, 0, 0, 1]]))
+    assert np.isfinite(manifold.log_jacobian(R)).all(axis=(1, 2)).tolist() == [True, False]

@@ -2663,6 +2663,162 @@ FINDS = [
             wraps=True,
         ),
     ),
+    # branch-cut, finite: inf
+    (
+        Subject(algebra="cga3d", operation="manifold-log-jacobian", dtype="float32"),
+        Draw(
+            bivector=(
+                Term("e12", 1.5584746364906484e-08, pi=0.5),
+                Term("e12", -5.6336450263713094e-08),
+                Term("e34", 1.5584746364906484e-08, pi=-0.5),
+            ),
+            exponent=-0.17242399142691234,
+            wraps=True,
+        ),
+    ),
+    # near-pi, derivative: 14.8
+    (
+        Subject(algebra="cga3d", operation="manifold-log-jacobian", dtype="float64"),
+        Draw(
+            bivector=(Term("e12", 7.97537e-14, pi=0.5),),
+            frame=(
+                Term("e12", 1.87890625),
+                Term("e13", 0.09765625),
+                Term("e14", 1.2265625),
+                Term("e15", 0.140625),
+                Term("e23", 1.859375),
+                Term("e24", 0.63671875),
+                Term("e25", 0.0703125),
+                Term("e34", -1.14453125),
+                Term("e35", -0.1875),
+                Term("e45", -0.0625),
+            ),
+            exponent=0.197012,
+        ),
+    ),
+    # reflections, derivative: 9.99e+05
+    (
+        Subject(algebra="cga3d", operation="manifold-log-jacobian", dtype="float64"),
+        Draw(
+            exponent=-0.744136,
+            negated=True,
+            reflections=(
+                (Term("eo", -1.0), Term("e1", -1.0), Term("e2", 0.0), Term("e3", 0.0), Term("ei", -1.0)),
+                (Term("eo", -1.0), Term("e1", 0.0), Term("e2", -1.0), Term("e3", 0.0), Term("ei", -1.0)),
+            ),
+            wraps=True,
+        ),
+    ),
+    # large, derivative: 6.59e+03
+    (
+        Subject(algebra="cga3d", operation="manifold-exp-jacobian", dtype="float64"),
+        Draw(
+            bivector=(
+                Term("e13", -296.7017764171471),
+                Term("e35", -296.7017764171471),
+                Term("e24", 296.7017764171471),
+            ),
+            frame=(
+                Term("e01", 531.2122909924597),
+                Term("e02", 168.9700260674308),
+                Term("e03", 739.6216090305848),
+                Term("e12", 0.8125),
+                Term("e13", -1.98046875),
+                Term("e14", -1.96484375),
+                Term("e15", 0.125),
+                Term("e23", 1.859375),
+                Term("e24", 0.15625),
+                Term("e25", 0.23828125),
+                Term("e34", -1.703125),
+                Term("e35", -0.140625),
+                Term("e45", -0.171875),
+            ),
+        ),
+    ),
+    # near-lattice, forward: 9.03e+04
+    (
+        Subject(algebra="Cl(2,2)", operation="manifold-distance-searched", dtype="float32"),
+        Draw(
+            bivector=(
+                Term("e12", 0.0, pi=-1.0),
+                Term("e13", 0.0, pi=1.0),
+                Term("e14", 0.0, pi=1.0),
+                Term("e23", 0.0, pi=-1.0),
+                Term("e24", 0.0, pi=1.0),
+                Term("e34", 0.0, pi=1.0),
+                Term("e12", 4.3414226897917624e-06),
+                Term("e13", 4.7969840202026925e-06),
+                Term("e14", -3.1229448694603736e-06),
+                Term("e23", 3.646747334532058e-06),
+                Term("e24", -3.607930692699284e-07),
+                Term("e34", -1.4462296433063048e-06),
+            ),
+            divisor=2,
+            wraps=True,
+            noise=(
+                Term("e", 0.00840010879761749),
+                Term("e12", 0.14664185201284596),
+                Term("e13", 0.04678439478013732),
+                Term("e14", -0.014491922481637887),
+                Term("e23", 0.18089820803108203),
+                Term("e24", -0.16219690050679975),
+                Term("e34", -0.07612634395123295),
+                Term("e1234", 0.11002842467047741),
+            ),
+            numbers=(Term("0", -0.4), Term("1", -0.8), Term("2", -0.8), Term("3", 0.4), Term("4", 0.4)),
+        ),
+    ),
+    # dense-sweep, equations: inf
+    (
+        Subject(algebra="Cl(2,2)", operation="manifold-distance-searched", dtype="float32"),
+        Draw(
+            bivector=(
+                Term("e12", 1.6900048214247827e-06, pi=-0.5),
+                Term("e34", 1.6900048214247827e-06, pi=-0.5),
+            ),
+            frame=(
+                Term("e12", -0.88671875),
+                Term("e13", 0.0234375),
+                Term("e14", 0.234375),
+                Term("e23", 0.06640625),
+                Term("e24", -0.125),
+                Term("e34", 0.98046875),
+            ),
+            wraps=True,
+            numbers=(
+                Term("0", -0.248285683003876),
+                Term("3", -2.3873525148196086),
+                Term("4", -1.502107048617828),
+                Term("5", 1.502107048617828),
+            ),
+        ),
+    ),
+    # near-pi, equations: inf
+    (
+        Subject(algebra="Cl(2,2)", operation="manifold-distance-searched", dtype="float64"),
+        Draw(
+            bivector=(
+                Term("e34", -0.0013111528834616696, pi=0.5),
+                Term("e12", 0.0013111528834616696, pi=-0.5),
+            ),
+            frame=(
+                Term("e12", 0.671875),
+                Term("e13", -0.0859375),
+                Term("e14", -0.17578125),
+                Term("e23", -0.19921875),
+                Term("e24", 0.15625),
+                Term("e34", 0.11328125),
+            ),
+            wraps=True,
+            numbers=(
+                Term("0", -0.4071153891652783),
+                Term("1", -0.7886634883558684),
+                Term("2", 0.4009622982874861),
+                Term("3", 0.8080758038772748),
+                Term("5", -0.8151050144397884),
+            ),
+        ),
+    ),
 ]
 
 # These still miss in a small block. Their cells are in known_misses.toml.

@@ -128,3 +128,14 @@ def test_the_derivative_of_a_screw_with_a_tiny_angle_is_finite():
     (outcome,) = outcomes(operation, [case_of(operation, ref.Algebra(3, 0, 1), "float32", draw)])
     assert outcome.case.truth.determinacy.value == "determined"
     assert outcome.score < operation.bound
+
+
+@pytest.mark.parametrize(
+    ("turns", "error", "passes"), [(0, 0, True), (0, 100 * EPS, False), (1, 0, False)], ids=str
+)
+def test_at_a_half_turn_a_distance_must_be_the_length_of_a_shortest_step(monkeypatch, turns, error, passes):
+    minus, distance, factor = ga.manifold.minus, ga.manifold.distance, 1 + 2 * turns
+    monkeypatch.setattr(ga.manifold, "minus", lambda *rotors: minus(*rotors) * factor)
+    monkeypatch.setattr(ga.manifold, "distance", lambda *rotors: distance(*rotors) * factor * (1 + error))
+    found = cell("manifold-distance", "3", "near-pi", samples=1)
+    assert (found.samples, found.passed) == ({"residual_only": 1}, passes)

@@ -20,26 +20,55 @@ import numpy as np
 from jax import Array, lax
 
 from ..._algebra.null_basis import INFINITY, ORIGIN
+from ..._algebra.signature import SCALAR
 from ..._algebra.tables import product_table
+from ..._numerics.derivatives import nonzero
 from ..._numerics.double_word import DoubleWord, compensated_dot
-from ..._numerics.scaling import exponent_of, two_factors
+from ..._numerics.elementary import sincos
+from ..._numerics.scaling import eps_of, exponent_of, two_factors
+from ..._xla.fusion import fused
+from ..exact import Words
+from ..exp import cosh_sinhc
 from ..null_basis import CONFORMAL, Dilation
 from ..sparse import Sparse
 from ..stacked import each_element, stack
-from .versor_matrix import Rows
+from .versor_matrix import Rows, within_range
 
 _PLANES = CONFORMAL.blades(2)
 # B is halved until its coefficients are below 2^-this. Then so many terms give 20 bits to spare.
 _SMALL_BITS, _TERMS = 5, {32: 9, 64: 14}
+# In eps: what rounding can explain. And a rapidity whose cosh is far from overflow.
+_NOISE, _FASTEST = 8, 20
 
 
 def conformal_exp_jacobian(B: Sparse) -> Rows:
-    return _function_of(B, _exp_doublings)
+    return _function_of(B, jnp.zeros_like(B.largest()), _exp_doublings)
 
 
-def conformal_log_jacobian(B: Sparse) -> Rows:
-    """At the rotor whose logarithm is B."""
-    return _function_of(B, _log_doublings)
+def conformal_log_jacobian(R: Sparse, B: Sparse) -> Rows:
+    """At the rotor R, whose shortest logarithm is B or -B."""
+    return _function_of(B, fused(_stretch, *lax.stop_gradient((within_range(R), B))), _log_doublings)
+
+
+def _stretch(R: Sparse, B: Sparse) -> Array:
+    """The t for which (1 + t)B has the angle θ of R. An entry θ·cot θ needs more of it than B can hold.
+
+    With -θ² and λ² for the squares of the parts of B, ⟨R·B⟩0 = ⟨R⟩0·(λ tanh λ - θ tan θ) at any scale.
+    """
+    words = Words(B, B * 0)
+    square = words.product(words, (0, 4))
+    total, quad = square.word(SCALAR), square.grade(4)
+    gap = total.times(total).plus(quad.product(quad, (0,)).word(SCALAR).map(lax.neg))
+    one = DoubleWord.of(jnp.ones_like(gap.high))
+    gap, is_apart = gap.where(gap.high > 0, one).sqrt(), gap.high > 0
+    angle_squared, other = gap.plus(total.map(lax.neg)).scaled(0.5), (total.high + gap.high) / 2
+    near = is_apart & (angle_squared.high > 1) & (other < _FASTEST**2)
+    angle, other = angle_squared.where(near, one).sqrt(), jnp.where(near, other, 0)
+    (sine, cosine), (cosh, sinhc) = sincos(angle.high), cosh_sinhc(other, boosts=True)
+    overlap = R.scalar * other * sinhc + jnp.sign(R.scalar) * abs(R.dot(B)) * cosh
+    cotangent = angle.high * R.scalar * cosh / nonzero(overlap)
+    stretch = ((cosine - sine * cotangent) * sine - angle.low) / angle.high
+    return jnp.where(near & (abs(stretch) < _NOISE * eps_of(stretch)), stretch, 0)
 
 
 @cache
@@ -52,18 +81,20 @@ def _structure_constants() -> np.ndarray:
     return table
 
 
-def _function_of(B: Sparse, doublings: Callable[[DoubleWord, DoubleWord, Array], DoubleWord]) -> Rows:
+def _function_of(B: Sparse, stretch: Array, doublings: Callable[..., DoubleWord]) -> Rows:
+    """At (1 + stretch)·B."""
     B = lax.stop_gradient(B)
     # Beside a 1, a translation becomes short. It then needs no halving, and is never a pivot.
     dilation = Dilation.balancing(B + jnp.ones_like(B.largest()))
 
-    def one_element(b: Array) -> Array:
+    def one_element(b: Array, stretch: Array) -> Array:
         count = jnp.maximum(exponent_of(abs(b).max()) + 1 + _SMALL_BITS, 0)
         first, second = two_factors(-count, b.dtype)
         X = DoubleWord.of(_structure_constants().astype(b.dtype) * (b * first * second)[None, None]).total()
-        return doublings(X, _series(X), count).high
+        X = X.plus(DoubleWord.of(X.high * stretch))
+        return _without_noise(doublings(X, _series(X), count).high)
 
-    matrix = each_element(one_element, B)(stack(dilation(B), _PLANES))
+    matrix = each_element(one_element, B)(stack(dilation(B), _PLANES), stretch)
 
     def entry(i: int, j: int) -> Array:
         value, degree = matrix[..., i, j], _degree(_PLANES[j]) - _degree(_PLANES[i])
@@ -72,6 +103,13 @@ def _function_of(B: Sparse, doublings: Callable[[DoubleWord, DoubleWord, Array],
         return value
 
     return [[entry(i, j) for j in range(len(_PLANES))] for i in range(len(_PLANES))]
+
+
+def _without_noise(matrix: Array) -> Array:
+    """A symmetry can make a block vanish whose terms do not. The double words then leave their rounding."""
+    small = abs(matrix) * (_NOISE * eps_of(matrix))
+    noise = (small[:, :, None] * (small / nonzero(abs(matrix).max()))[None]).sum(axis=1)
+    return jnp.where(abs(matrix) < noise, 0, matrix)
 
 
 def _degree(blade: int) -> int:

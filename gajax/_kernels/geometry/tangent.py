@@ -34,7 +34,7 @@ from ..null_basis import CONFORMAL
 from ..rotor.direction import NOISE
 from ..rotor.nearest import onto_the_group
 from ..rotor.scale import roundings_in
-from ..rotor.structure import has_fast_frames, has_halves, needs_nearest_rotor
+from ..rotor.structure import has_double_boosts, has_fast_frames, has_halves, needs_nearest_rotor
 from ..sparse import Scalar, Sparse, only_where, select, with_derivatives_of
 from ..status import Domain, flag
 from .conformal_jacobians import conformal_exp_jacobian, conformal_log_jacobian
@@ -234,7 +234,9 @@ def exp_jacobian(B: Sparse, side: Side) -> Rows:
     if _has_closed_form(B.signature):
         return _in_closed_form(_exp_weights, B, side)
     rows, _ = _by_columns(partial(_exp_column, side=side), B)
-    return _with_small_blocks(rows, conformal_exp_jacobian, B, side, eps_of(jnp.asarray(B.largest())) ** -0.5)
+    # The doublings magnify their errors by about the cube of the cancellation.
+    limit = eps_of(jnp.asarray(B.largest())) ** (-1 / 3)
+    return _with_small_blocks(rows, conformal_exp_jacobian, B, side, limit)
 
 
 def _log_column(R: Sparse, X: Sparse, side: Side) -> tuple[Sparse, tuple[Sparse, Array]]:
@@ -243,6 +245,9 @@ def _log_column(R: Sparse, X: Sparse, side: Side) -> tuple[Sparse, tuple[Sparse,
     B = lax.stop_gradient(B)
     lowest = B.dot(B) - guarded_sqrt(jnp.asarray((B ^ B).dot(B ^ B), R.parts[SCALAR].dtype))
     on_the_cut = abs(lowest / math.pi**2 + 1) <= _ON_THE_CUT * eps_of(lowest)
+    if not has_double_boosts(R.signature):
+        # There a shortest logarithm reaches the cut only at a quadvector, and what is beside one has a slope.
+        on_the_cut &= R.grade(2).largest() == 0
     return column, (B, jnp.maximum(status, flag(on_the_cut & (status == Domain.NOT_UNIQUE), Domain.SINGULAR)))
 
 
@@ -252,4 +257,6 @@ def log_jacobian(R: Sparse, side: Side) -> tuple[Rows, Array]:
         B, status = _shortest_log(R)
         return _in_closed_form(_log_weights, B, side), status
     rows, (B, status) = _by_columns(partial(_log_column, side=side), _as_rotor(R))
-    return _with_small_blocks(rows, conformal_log_jacobian, B, side, _FAST_FRAME), status
+    return _with_small_blocks(
+        rows, partial(conformal_log_jacobian, _as_rotor(R)), B, side, _FAST_FRAME
+    ), status

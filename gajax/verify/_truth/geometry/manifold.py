@@ -37,8 +37,8 @@ _SIDES = ("right", "left")
 _START = elements((2,), 0.8, ("generic", "large"))
 # For the slopes in an allowance. Along the group they cancel by the square of the size of a null rotation.
 _SLOPE_BITS = 64
-# A scalar part below this may have changed its sign by rounding. There a logarithm gets this many bits.
-_NEAR_A_TIE, _TIE_BITS = 1e-4, 96
+# A scalar part below this may have changed its sign by rounding.
+_NEAR_A_TIE = 1e-4
 
 
 def _times(matrix: Any, x: ga.Multivector, grade: int) -> ga.Multivector:
@@ -130,12 +130,14 @@ def _reaches(end: ref.Multivector, start: ref.Multivector, *steps: ref.Multivect
     wholes = (manifold.compose(~start, end, side) for side in _SIDES)
     return {
         f"{side} plus": (rotor(step.grade(2) * 2), whole * whole)
-        for side, step, whole in zip(_SIDES, steps, wholes, strict=True)
+        for side, step, whole in zip(_SIDES, steps, wholes, strict=False)
     }
 
 
 def _distance(start: ref.Multivector, step: ref.Multivector, sign: int) -> Any:
-    return _minus(start, step, sign)[0][::-1], manifold.length(in_own_basis(step))
+    """The step comes too. Where that is not determined, its length must still be the length of a step."""
+    poses, (step, _) = _minus(start, step, sign)
+    return poses[::-1], (manifold.length(step), step)
 
 
 class _BetweenStoredPoses(Parametrized):
@@ -154,20 +156,16 @@ class _BetweenStoredPoses(Parametrized):
         return super().__call__(sample._replace(parameters=(origin, step, sign)))
 
 
-def _either_way(start: ref.Multivector, end: ref.Multivector, distance: Any) -> Pairs:
-    """Half a turn apart, the two steps need not be equally long. Elsewhere the forward score is enough."""
-    whole = (~in_own_basis(start) * in_own_basis(end)).grade(0, 2, 4)
-    if abs(whole["e"]) > _NEAR_A_TIE:
-        return {"sign": (distance, abs(distance))}
-    with mp.workprec(_TIE_BITS):
-        try:
-            step = ref.log(whole)
-        except ref.NoRealValue:
-            # Rounding has given a quadvector a trace of a boost, with which it has no logarithm.
-            step = ref.log(whole.grade(4))
-        steps = step, _other_way(step)
-    lengths = map(manifold.length, steps)
-    return {"length": (distance, min(lengths, key=lambda length: abs(length - distance)))}
+def _covers(start: ref.Multivector, end: ref.Multivector, distance: Any, step: ref.Multivector) -> Pairs:
+    """Half a turn apart, either way will do, but no way with a whole turn more."""
+    pairs, step = _reaches(end, start, step), in_own_basis(step).grade(2)
+    if abs((~in_own_basis(start) * in_own_basis(end))["e"]) <= _NEAR_A_TIE:
+        step = ref.principal(step, slack=1)
+    return pairs | {"length": (distance, manifold.length(step))}
+
+
+def _with_its_step(start: ga.Multivector, end: ga.Multivector) -> Any:
+    return public("manifold.distance")(start, end), public("manifold.minus")(end, start)
 
 
 def _gradients(at: ref.Multivector, weights: ref.Multivector) -> Any:
@@ -226,11 +224,11 @@ RECORDS = [
     ),
     _ANY.record(
         "manifold-distance",
-        _BetweenStoredPoses(_distance, _either_way, margin=lambda start, end, distance: (~start * end)["e"]),
+        _BetweenStoredPoses(_distance, _covers, margin=lambda start, end, *_: (~start * end)["e"]),
         _START,
         logarithm(),
         SIGN,
-        implementation=public("manifold.distance"),
+        implementation=_with_its_step,
         thinning=2,
     ),
     _ANY.record(
