@@ -41,10 +41,11 @@ class _OnBatches:
 
 
 class Compile(_OnBatches):
-    def track_seconds(self, *_: object) -> float:
-        return compile_seconds(self.function, self.arguments)
+    # One compilation is a sample. It varies too much for asv to judge a single one.
+    rounds, repeat, number, warmup_time = 3, 3, 1, 0
 
-    track_seconds.unit = "seconds"
+    def time_compile(self, *_: object) -> None:
+        compile_seconds(self.function, self.arguments)
 
 
 class Run(_OnBatches):

@@ -4,6 +4,7 @@ The one place where XLA makes many results from one body there is the combining 
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -11,6 +12,7 @@ import jax
 import numpy as np
 from jax import Array, lax
 
+from .stablehlo import emit
 from .straight_line import Stage, Value, cut, gather
 
 # XLA's emitter cuts a body of more than 2000 instructions into functions that recompute one another,
@@ -30,7 +32,7 @@ Part = tuple[Stage, Function]
 def in_few_loops(whole: Stage, operands: Sequence[Array]) -> list[Array]:
     """One loop for a value or a first derivative. Only a body too long to call its stages needs more."""
     known: dict[Value, Array] = dict(zip(whole.inputs, operands, strict=True))
-    loops = _gathered([(stage, stage.run) for stage in cut(whole, _BODY_LIMIT)], whole)
+    loops = _gathered([(stage, partial(emit, stage)) for stage in cut(whole, _BODY_LIMIT)], whole)
     if len(loops) > 1 and len(whole.steps) <= _MOST_NESTED:
         nestings = (_gathered(parts, whole) for parts in (loops, _gathered(loops, whole, as_calls=True)))
         loops = next((nested for nested in nestings if len(nested) == 1), loops)

@@ -23,7 +23,8 @@ from .cpu_loops import Function, in_few_loops
 from .device_math import accurately, bind_on_device
 from .packing import batch_first, broadcast_together, in_one_row
 from .small_batches import BARRIERS, in_rows, is_better_apart, stages_for
-from .straight_line import NotStraight, Stage, count, flatten, transposed
+from .step_derivatives import differentiated, transposed
+from .straight_line import NotStraight, Stage, count, flatten
 
 # A kernel with few barriers fuses well by itself, and better, since it can then join its neighbours' loop.
 _FEWEST_BARRIERS = 6
@@ -54,8 +55,16 @@ class _Kernel:
             if self._transposes and self._transposes.steps:
                 return transposed(self._transposes.steps, len(self.outputs))
         with suppress(NotStraight):
-            return flatten(jax.make_jaxpr(self.function)(*(jax.ShapeDtypeStruct((), t) for t in self.inputs)))
+            return (
+                differentiated(self._origin[0].traced, self._origin[1])
+                if self._origin
+                else flatten(self.traced)
+            )
         return None
+
+    @cached_property
+    def traced(self) -> Any:
+        return jax.make_jaxpr(self.function)(*(jax.ShapeDtypeStruct((), t) for t in self.inputs))
 
     @property
     def smooth(self) -> list[bool]:
@@ -127,7 +136,8 @@ def fused(function: Callable[..., Any], *arguments: Any, always: bool = False) -
     kernel = _Kernel(
         name, jaxpr_as_fun(traced), *([x.dtype for x in side] for side in (leaves, steps.outputs))
     )
-    kernel.steps, kernel.wide = steps, any(step.dtype == jnp.float64 for step in steps.steps)
+    kernel.traced, kernel.steps = traced, steps
+    kernel.wide = any(step.dtype == jnp.float64 for step in steps.steps)
     return jax.tree.unflatten(jax.tree.structure(results), _call(kernel, leaves))
 
 

@@ -6,13 +6,13 @@ keeps the result that belongs to it. LLVM sees that the copies are equal, and ru
 """
 
 from collections.abc import Sequence
-from typing import Any
 
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
 from .packing import WIDEST, stored
+from .stablehlo import emit
 from .straight_line import Stage, Value, halves, most_alive, stage_of
 
 # The operations that XLA will not recompute.
@@ -26,12 +26,15 @@ _FEW, _FEW_IN_LONG_ROWS = 2048, 256
 # value and its derivative get half each. A kernel of no more steps than the second number stays below that as
 # separate operations.
 _MOST_ON_THIS_THREAD, _SHORT = 500, 450
+# XLA then repeats steps for each result. Past this many in all, compiling takes more than twice as long.
+_MOST_REPEATED = 3000
 
 
 def is_better_apart(whole: Stage, size: int) -> bool:
     """Whether to leave the steps to XLA as they are: for no element, or for one of a short kernel."""
     steps = len(whole.steps)
-    return size == 0 or (size == 1 and steps <= _SHORT and steps * len(whole.outputs) > _MOST_ON_THIS_THREAD)
+    is_short = steps <= _SHORT and _MOST_ON_THIS_THREAD < steps * len(whole.outputs) <= _MOST_REPEATED
+    return size == 0 or (size == 1 and is_short)
 
 
 def stages_for(whole: Stage, size: int) -> list[Stage]:
@@ -68,19 +71,12 @@ def _one_loop(stage: Stage, arguments: Sequence[Array]) -> list[Array]:
     always = column != len(stage.outputs) + len(stage.steps)
     copies = [lax.select(always, x, lax.full_like(x, 0)) for x in copies]
     carrier = np.int64 if any(x.dtype.itemsize == 8 for x in stage.outputs) else np.int32
-    rows, *others = (_bits(x).astype(carrier) for x in stage.run(copies, _bind))
+    # JAX 0.10 ends a loop at a barrier that has several users.
+    rows, *others = (_bits(x).astype(carrier) for x in emit(stage, copies, sealed=BARRIERS))
     for index, result in enumerate(others, 1):
         rows = lax.select(column == index, result, rows)
     columns = jnp.unstack(stored(rows), axis=-1)
     return [_from_bits(bits, x.dtype) for bits, x in zip(columns, stage.outputs, strict=True)]
-
-
-def _bind(primitive: Any, *operands: Array, **params: Any) -> Array:
-    """JAX 0.10 ends a loop at a barrier that has several users. So it gets one, which changes nothing."""
-    result = primitive.bind(*operands, **params)
-    if primitive.name not in BARRIERS or result.dtype.kind != "f":
-        return result
-    return lax.reduce_precision(result, jnp.finfo(result.dtype).nexp, jnp.finfo(result.dtype).nmant)
 
 
 def _bits(x: Array) -> Array:

@@ -1,11 +1,11 @@
-"""A traced function of scalars as a flat list of steps: that list cut into stages, and its transpose."""
+"""A traced function of scalars as a flat list of steps, and that list cut into stages."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -17,7 +17,8 @@ from .internals import body_of, or_plain
 
 with or_plain():
     from jax.extend.core import Literal, Primitive
-    from jax.lax import add_p, neg_p, sub_p
+
+T = TypeVar("T")
 
 _CALLS = {"jit": "jaxpr", "pjit": "jaxpr", "closed_call": "call_jaxpr", "custom_jvp_call": "call_jaxpr"}
 # In instructions: a value that enters or leaves a loop takes two parameters and two selections. One that
@@ -64,51 +65,66 @@ class Stage(NamedTuple):
         return [lax.convert_element_type(known.get(x, x.constant), x.dtype) for x in self.outputs]
 
 
-def flatten(traced: Any) -> Stage:
-    """Inline the calls of a closed jaxpr, and drop what is repeated or unused."""
-    values: dict[Any, Value] = {}
+class Recorder:
+    """Collects steps, and keeps one of those that are equal."""
 
-    def constant(number: Any, aval: Any) -> Value:
-        array = np.asarray(number, aval.dtype)
-        return values.setdefault((array.dtype, array.tobytes()), Value(array.dtype, constant=array))
+    def __init__(self) -> None:
+        self._values: dict[Any, Value] = {}
 
-    def step(primitive: Primitive, operands: tuple[Value, ...], params: dict[str, Any], aval: Any) -> Value:
+    def stage(self, inputs: list[Value], outputs: list[Value]) -> Stage:
+        return pruned(inputs, list(self._values.values()), outputs)
+
+    def constant(self, number: Any, dtype: np.dtype) -> Value:
+        array = np.asarray(number, dtype)
+        return self._values.setdefault((array.dtype, array.tobytes()), Value(array.dtype, constant=array))
+
+    def step(self, primitive: Primitive, operands: tuple[Value, ...], params: Any, dtype: np.dtype) -> Value:
         if primitive.name in ("stop_gradient", "convert_element_type"):
             if operands[0].constant is not None:
-                return constant(operands[0].constant, aval)
-            if operands[0].dtype == aval.dtype:
+                return self.constant(operands[0].constant, dtype)
+            if operands[0].dtype == dtype:
                 return operands[0]
         key = primitive, operands, tuple(params.items())
-        return values.setdefault(key, Value(aval.dtype, primitive, operands, params))
+        return self._values.setdefault(key, Value(dtype, primitive, operands, params))
 
-    def inline(closed: Any, arguments: Sequence[Value]) -> list[Value]:
+    def walk(self, closed: Any, arguments: Sequence[T], rule: Callable[..., Any], fixed: Callable) -> list[T]:
+        """Evaluates a closed jaxpr by `rule(equation, operands)`. A constant enters as `fixed(value)`."""
         jaxpr = body_of(closed)
         if any(variable.aval.shape for variable in jaxpr.constvars):
             raise NotStraight
-        known = {v: constant(c, v.aval) for v, c in zip(jaxpr.constvars, closed.consts, strict=True)}
+        pairs = zip(jaxpr.constvars, closed.consts, strict=True)
+        known = {v: fixed(self.constant(c, v.aval.dtype)) for v, c in pairs}
         known.update(zip(jaxpr.invars, arguments, strict=True))
 
-        def read(atom: Any) -> Value:
-            return constant(atom.val, atom.aval) if isinstance(atom, Literal) else known[atom]
+        def read(atom: Any) -> T:
+            is_literal = type(atom) is Literal
+            return fixed(self.constant(atom.val, atom.aval.dtype)) if is_literal else known[atom]
 
         for equation in jaxpr.eqns:
-            primitive = ORIGINALS.get(equation.primitive, equation.primitive)
-            operands = tuple(map(read, equation.invars))
-            if primitive.name in _CALLS:
-                results = inline(equation.params[_CALLS[primitive.name]], operands)
-            elif hasattr(equation.params.get("_prim"), "traced"):
-                # What `jax.custom_jvp` becomes under JAX_CUSTOM_JVP3.
-                results = inline(equation.params["_prim"].traced.jaxpr, operands)
-            elif primitive.multiple_results or equation.outvars[0].aval.shape:
-                raise NotStraight
-            else:
-                results = [step(primitive, operands, equation.params, equation.outvars[0].aval)]
-            known.update(zip(equation.outvars, results, strict=True))
+            known.update(
+                zip(equation.outvars, rule(equation, tuple(map(read, equation.invars))), strict=True)
+            )
         return [read(atom) for atom in jaxpr.outvars]
 
-    inputs = [Value(variable.aval.dtype) for variable in body_of(traced).invars]
-    outputs = inline(traced, inputs)
-    return pruned(inputs, list(values.values()), outputs)
+    def inline(self, closed: Any, arguments: Sequence[Value]) -> list[Value]:
+        return self.walk(closed, arguments, self.record, lambda value: value)
+
+    def record(self, equation: Any, operands: tuple[Value, ...]) -> list[Value]:
+        primitive = ORIGINALS.get(equation.primitive, equation.primitive)
+        if primitive.name in _CALLS:
+            return self.inline(equation.params[_CALLS[primitive.name]], operands)
+        if hasattr(equation.params.get("_prim"), "traced"):
+            # What `jax.custom_jvp` becomes under JAX_CUSTOM_JVP3.
+            return self.inline(equation.params["_prim"].traced.jaxpr, operands)
+        if primitive.multiple_results or equation.outvars[0].aval.shape:
+            raise NotStraight
+        return [self.step(primitive, operands, equation.params, equation.outvars[0].aval.dtype)]
+
+
+def flatten(traced: Any) -> Stage:
+    """Inline the calls of a closed jaxpr, and drop what is repeated or unused."""
+    recorder, inputs = Recorder(), [Value(variable.aval.dtype) for variable in body_of(traced).invars]
+    return recorder.stage(inputs, recorder.inline(traced, inputs))
 
 
 def pruned(inputs: list[Value], steps: Sequence[Value], outputs: list[Value]) -> Stage:
@@ -189,7 +205,7 @@ def halves(whole: Stage) -> tuple[Stage, Stage]:
 def most_alive(stage: Stage) -> int:
     """The most values that are kept at once, if the outputs are computed on demand from the last."""
     own, alive, most = set(stage.steps), set[Value](), 0
-    for value in reversed(_after_their_operands(stage.outputs[::-1], stage.inputs)):
+    for value in reversed(after_their_operands(stage.outputs[::-1], stage.inputs)):
         alive.discard(value)
         alive.update(x for x in value.operands if x.constant is None and value in own)
         most = max(most, len(alive))
@@ -201,33 +217,7 @@ def count(steps: Iterable[Value], names: Iterable[str]) -> int:
     return sum(step.primitive is not None and step.primitive.name in wanted for step in steps)
 
 
-# A value, and whether it is still to be negated. The sign is applied where values are added.
-Signed = tuple[Value, bool]
-
-
-def transposed(forward: Stage, count: int) -> Stage:
-    """`forward` is linear in its last `count` inputs. The result takes cotangents in their place.
-
-    JAX would do the same, but on thousands of scalars it takes longer for that than for compiling them.
-    """
-    fixed, tangents = forward.inputs[:-count], forward.inputs[-count:]
-    linear = set(tangents)
-    for step in forward.steps:
-        if not linear.isdisjoint(step.operands):
-            linear.add(step)
-    reverse = _Reverse(linear)
-    cotangents = [Value(output.dtype) for output in forward.outputs]
-    for output, cotangent in zip(forward.outputs, cotangents, strict=True):
-        reverse.accumulate(output, (cotangent, False))
-    for step in reversed(forward.steps):
-        if step in reverse.sums:
-            for operand, share in reverse.shares(step):
-                reverse.accumulate(operand, share)
-    outputs = [reverse.cotangent(tangent) for tangent in tangents]
-    return pruned([*fixed, *cotangents], _after_their_operands([*reverse.steps, *outputs]), outputs)
-
-
-def _after_their_operands(steps: Sequence[Value], given: Iterable[Value] = ()) -> list[Value]:
+def after_their_operands(steps: Sequence[Value], given: Iterable[Value] = ()) -> list[Value]:
     """With each value that they need just before its first use, so that few are handed between stages."""
     ordered: dict[Value, None] = {}
     waiting, leaves = list(reversed(steps)), set(given)
@@ -237,48 +227,3 @@ def _after_their_operands(steps: Sequence[Value], given: Iterable[Value] = ()) -
         else:
             ordered.setdefault(waiting.pop())
     return list(ordered)
-
-
-class _Reverse:
-    def __init__(self, linear: set[Value]) -> None:
-        self.steps, self.linear = list[Value](), linear
-        self.sums: dict[Value, Signed] = {}
-
-    def emit(self, primitive: Primitive, operands: Sequence[Value], like: Value | None = None) -> Value:
-        self.steps.append(Value(operands[-1].dtype, primitive, tuple(operands), like.params if like else {}))
-        return self.steps[-1]
-
-    def accumulate(self, value: Value, share: Signed) -> None:
-        if value not in self.linear:
-            return
-        if value not in self.sums:
-            self.sums[value] = share
-            return
-        (first, negative), (second, other) = sorted((self.sums[value], share), key=lambda term: term[1])
-        self.sums[value] = self.emit(add_p if negative == other else sub_p, (first, second)), negative
-
-    def cotangent(self, value: Value) -> Value:
-        total, negative = self.sums.get(value, (_zero(value), False))
-        return self.emit(neg_p, (total,)) if negative else total
-
-    def shares(self, step: Value) -> Iterator[tuple[Value, Signed]]:
-        """What the cotangent of a linear step gives to each of its operands."""
-        assert step.primitive is not None
-        (total, negative), name, operands = self.sums[step], step.primitive.name, step.operands
-        for place, operand in enumerate(operands):
-            if operand not in self.linear:
-                continue
-            if name in ("add", "add_any", "sub", "neg", "copy"):
-                yield operand, (total, negative != (name == "neg" or (name == "sub" and place == 1)))
-            elif name in ("mul", "div"):
-                factors = [total if i == place else x for i, x in enumerate(operands)]
-                yield operand, (self.emit(step.primitive, factors, step), negative)
-            elif name == "select_n":
-                cases = [total if i == place else _zero(total) for i in range(1, len(operands))]
-                yield operand, (self.emit(step.primitive, (operands[0], *cases)), negative)
-            else:
-                raise NotStraight
-
-
-def _zero(like: Value) -> Value:
-    return Value(like.dtype, constant=np.zeros((), like.dtype))

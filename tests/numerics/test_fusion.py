@@ -11,7 +11,8 @@ from jax import lax
 import gajax as ga
 from gajax._xla import cpu_loops, fusion, small_batches
 from gajax._xla.fusion import fused
-from gajax._xla.straight_line import halves
+from gajax._xla.stablehlo import emit
+from gajax._xla.straight_line import flatten, halves
 
 X, Y = np.random.default_rng(0).uniform(0.5, 2, (2, 3, 5))
 
@@ -167,3 +168,21 @@ def test_a_long_loop_stores_nothing_narrower_than_its_floats(monkeypatch):
     lowered = jax.jit(lambda x: fused(long, x)).lower(X).as_text()
     stored = set(re.findall(r"tensor<2x15x(\w+)>|tensor<2x3x5x(\w+)>", lowered))
     assert {"".join(match) for match in stored} == {"f64", "i32"}
+
+
+def test_steps_written_as_stablehlo_equal_those_that_jax_lowers():
+    def kernel(x, y):
+        i, j = (lax.bitcast_convert_type(z, "int64") for z in (x, y))
+        tests = [
+            f(*pair) for f in (lax.eq, lax.ne, lax.lt, lax.le, lax.gt, lax.ge) for pair in ((x, y), (i, j))
+        ]
+        pairs = [f(x, y) for f in (lax.add, lax.sub, lax.mul, lax.div, lax.max, lax.min)]
+        singles = [f(x) for f in (lax.neg, lax.abs, lax.sqrt, lax.floor, lax.is_finite, lax.sign)]
+        return *tests, *pairs, *singles, i & j, i | j, ~i, abs(i), jnp.where(x < 1, x, y), np.float64(2)
+
+    numbers = np.array([-np.inf, -2.5, -0.0, 0.0, 0.3, 2.5, np.inf, np.nan])
+    x, y = np.meshgrid(numbers, numbers)
+    steps = flatten(jax.make_jaxpr(kernel)(numbers[0], numbers[0]))
+    written, lowered = (jax.jit(lambda *xs, f=f: f(steps, xs))(x, y) for f in (emit, type(steps).run))
+    for got, expected in zip(written, lowered, strict=True):
+        np.testing.assert_array_equal(got, expected, strict=True)

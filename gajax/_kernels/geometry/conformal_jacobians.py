@@ -65,7 +65,7 @@ def _stretch(R: Sparse, B: Sparse) -> Array:
     near = is_apart & (angle_squared.high > 1) & (other < _FASTEST**2)
     angle, other = angle_squared.where(near, one).sqrt(), jnp.where(near, other, 0)
     (sine, cosine), (cosh, sinhc) = sincos(angle.high), cosh_sinhc(other, boosts=True)
-    overlap = R.scalar * other * sinhc + jnp.sign(R.scalar) * abs(R.dot(B)) * cosh
+    overlap = R.scalar * other * sinhc + jnp.sign(R.scalar) * jnp.abs(R.dot(B)) * cosh
     cotangent = angle.high * R.scalar * cosh / nonzero(overlap)
     stretch = ((cosine - sine * cotangent) * sine - angle.low) / angle.high
     return jnp.where(near & (abs(stretch) < _NOISE * eps_of(stretch)), stretch, 0)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -23,6 +24,7 @@ from ..cases import (
     Determinacy,
     Operation,
     Scorer,
+    Truth,
     combine,
     jacobian_norms,
     public,
@@ -54,6 +56,13 @@ def _by_matrices(versor: ga.Multivector, x: ga.Multivector) -> ga.Multivector:
 def _by_adjoint(rotor: ga.Multivector, x: ga.Multivector) -> ga.Multivector:
     """The rotors are unit ones, so the truth is that of `>>`. The adjoint does not act on vectors."""
     return _by_matrices(rotor, x.grade(1)) + _times(public("manifold.adjoint")(rotor), x, 2)
+
+
+def _action(sample: Sample) -> Truth:
+    """That of `>>`. But the matrix of a large boost overflows, however small its operand is."""
+    truth, versor = algebraic.apply(sample), sample.arguments[0]
+    overflows = max(map(abs, versor.coeffs)) ** 2 >= mp.power(2, limits(sample.dtype).largest)
+    return replace(truth, determinacy=Determinacy.OVERFLOW) if overflows else truth
 
 
 def _columns(name: str, x: ga.Multivector) -> list[ga.Multivector]:
@@ -152,7 +161,7 @@ class _BetweenStoredPoses(Parametrized):
         if {1, -1} <= set(origin.algebra.metric):
             return super().__call__(sample)
         start, end = (origin.algebra.multivector(row.tolist(), (0, 2, 4)) for row in sample.floats)
-        step = ref.log((~start * end).grade(0, 2, 4), shortest=True)
+        step = ref.log(ref.normalize((~start * end).grade(0, 2, 4)), shortest=True)
         return super().__call__(sample._replace(parameters=(origin, step, sign)))
 
 
@@ -185,10 +194,10 @@ def _by_grad(at: ga.Multivector, weights: ga.Multivector) -> Any:
     return [gradient(at) for gradient in gradients]
 
 
-_ACTION = algebraic.apply, regions.ACTION, ("even", "target")
+_ACTION = _action, regions.ACTION, ("even", "target")
 RECORDS = [
     Operation("matrix", _by_matrices, *_ACTION),
-    Operation("matrix-odd", _by_matrices, algebraic.apply, regions.ODD_ACTION, ("odd", "target")),
+    Operation("matrix-odd", _by_matrices, _action, regions.ODD_ACTION, ("odd", "target")),
     Operation("manifold-adjoint", _by_adjoint, *_ACTION),
     *(
         Operation(
