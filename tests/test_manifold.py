@@ -297,3 +297,12 @@ def test_a_conformal_step_with_no_digit_is_flagged():
 def test_beside_two_half_turns_the_jacobian_of_log_is_finite():
     R = ga.Algebra(4).even(np.array([[1e-36, 1e-18, 0, 0, 0, 0, 1e-18, 1], [0, 0, 0, 0, 0, 0, 0, 1]]))
     assert np.isfinite(manifold.log_jacobian(R)).all(axis=(1, 2)).tolist() == [True, False]
+
+
+def test_steps_between_boosts_whose_squares_overflow():
+    algebra, rapidity = ga.Algebra(1, 1), 400.0
+    boost, one = (algebra.even([np.cosh(x), np.sinh(x)]) for x in (rapidity, 0.0))
+    assert_allclose([manifold.distance(boost, one), manifold.distance(one, boost)], 2 * rapidity, rtol=1e-15)
+    assert manifold.minus(boost, boost).coeffs == 0
+    assert np.isnan(manifold.distance(~boost, boost))
+    assert ga.domain(manifold.distance, ~boost, boost) == ga.Domain.NOT_FINITE

@@ -3,6 +3,8 @@
 JAX would give the same, but on thousands of scalars it takes longer for that than for compiling them.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from itertools import compress
 from typing import Any

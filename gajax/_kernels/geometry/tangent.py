@@ -17,14 +17,14 @@ Write A for the map X ↦ B×X = (BX - XB)/2 on bivectors. On the left, the Jaco
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
 from ..._algebra.signature import SCALAR, Signature
-from ..._numerics.derivatives import guarded_sqrt, with_derivative_of
+from ..._numerics.derivatives import guarded_sqrt, nonzero, with_derivative_of
 from ..._numerics.elementary import horner, sinhc_coefficient, taylor
 from ..._numerics.scaling import eps_of, power_of_four
 from ..._xla.fusion import fused
@@ -106,10 +106,33 @@ def _settled_log(R: Sparse, roundings: Scalar) -> tuple[Sparse, Array]:
     return _shortest_log(_with_settled_sign(R), roundings)
 
 
+class _Factor(NamedTuple):
+    """A multiple of a rotor, with what `squared_scale` says of it."""
+
+    rotor: Sparse
+    square: Array
+    status: Array
+    # Whether it is a large boost that had to give up its scale, and with it its rapidity.
+    shrunk: Array | bool = False
+
+    @classmethod
+    def of(cls, R: Sparse, other: Sparse) -> "_Factor":
+        """Neither its square nor its product with the other overflows."""
+        R = within_range(R)
+        if R.signature.is_definite:
+            return cls(R, *squared_scale(R))
+        size = lax.stop_gradient(jnp.asarray(R.size(), jnp.asarray(R.largest()).dtype))
+        limit = 2.0 ** (jnp.finfo(size.dtype).maxexp // 2 - 2)
+        small = R * jnp.where(size > limit, limit / 16 * power_of_four(size)[1], 1)
+        square, status = squared_scale(small)
+        is_boost = (size > limit) & (square == 1)
+        overflows = size / limit > limit / nonzero(jnp.asarray(other.size(), size.dtype))
+        return cls(select(is_boost & ~overflows, R, small), square, status, is_boost & overflows)
+
+
 def minus(R1: Sparse, R0: Sparse, side: Side) -> tuple[Sparse, Array]:
     """Near R1 = ±R0, ~R0·R1 is formed from their exact difference, so a short step keeps its digits."""
-    R0, R1 = within_range(R0), within_range(R1)
-    square, status = squared_scale(R0)
+    (R0, square, status, shrunk), (R1, end_square, _, end_shrunk) = _Factor.of(R0, R1), _Factor.of(R1, R0)
     end, start = lax.stop_gradient((R1.non_null(), R0.non_null()))
     sign = jnp.zeros_like(square)
     for candidate in (1, -1):
@@ -120,19 +143,27 @@ def minus(R1: Sparse, R0: Sparse, side: Side) -> tuple[Sparse, Array]:
         step = with_derivatives_of(exact_step(R0, R1, sign, side == "right") + square * sign, _as_rotor(step))
     roundings = roundings_in(step, R0, rest)
     if has_fast_frames(R0.signature) and not needs_nearest_rotor(R0.signature):
-        step = _on_the_group(_as_rotor(step), square * squared_scale(R1)[0], roundings)
+        step = _on_the_group(_as_rotor(step), square * end_square, roundings)
     if is_conformal:
         # The arrays of the exact product have ended the caller's loop.
         B, found = fused(lambda *xs: _settled_log(without_noise(*xs), xs[2]), step, square, roundings)
     else:
         B, found = _settled_log(step, roundings)
+    if not R0.signature.is_definite:
+        # A product that has cancelled to noise needs no scale. Any other is out of range.
+        overflows = (shrunk | end_shrunk) & (NOISE * roundings * eps_of(square) < 1) & (sign == 0)
+        found = jnp.maximum(found, flag(overflows, Domain.NOT_FINITE))
     return B, jnp.maximum(status, found)
 
 
 def distance(R0: Sparse, R1: Sparse) -> tuple[Array, Array]:
     B, status = minus(R1, R0, "right")
     size, per_size = power_of_four(B.largest() + jnp.zeros_like(R0.largest()))
-    return guarded_sqrt(jnp.asarray((B * per_size).sum_of_squares(), size.dtype)) * 2 * size, status
+    square = jnp.asarray((B * per_size).sum_of_squares(), size.dtype)
+    # The guarded root would turn a step that has overflowed into 0.
+    return guarded_sqrt(square) * 2 * size, jnp.maximum(
+        status, flag(~jnp.isfinite(square), Domain.NOT_FINITE)
+    )
 
 
 def pull_back(R: Sparse, gradient: Sparse, side: Side) -> Sparse:
