@@ -2819,6 +2819,72 @@ FINDS = [
             ),
         ),
     ),
+    # graded, derivative: 56.5
+    (
+        Subject(algebra="cga3d", operation="manifold-exp-jacobian", dtype="float32"),
+        Draw(
+            bivector=(
+                Term("eo1", 1.1095053348841627e-19),
+                Term("e13", -2.3749474691621155),
+                Term("e23", -1.6548276102702707e-06),
+                Term("e2i", -1.9364697253241518e-14),
+                Term("e3i", 1.8193484826806754e-18),
+            ),
+            wraps=True,
+        ),
+    ),
+    # graded, derivative: 1.44e+15
+    (
+        Subject(algebra="cga3d", operation="manifold-log-jacobian", dtype="float64"),
+        Draw(
+            bivector=(
+                Term("eo1", 6.408176173974963e-95),
+                Term("eo2", -2.516764542286577e-59),
+                Term("eo3", -0.34625207823892207),
+                Term("eoi", -2.6477147582947726e-154),
+                Term("e12", -5.046806383273113e-147),
+                Term("e13", 0.10759579840560349),
+                Term("e1i", 9.891933741040483e-74),
+                Term("e23", -3.0794246861709707e-31),
+                Term("e2i", -9.564735462013022e-87),
+                Term("e3i", -1.2918570800937215e-24),
+            ),
+            exponent=0.7137793925229237,
+            negated=True,
+            wraps=True,
+        ),
+    ),
+    # graded, finite: inf
+    (
+        Subject(algebra="cga3d", operation="manifold-minus-searched", dtype="float32"),
+        Draw(
+            bivector=(
+                Term("eo1", 4.03493483796834),
+                Term("eo2", -0.014355432238352391),
+                Term("eo3", 5.593832240394793),
+                Term("eoi", 5.762544271366949),
+                Term("e12", 0.3869484765342223),
+                Term("e13", 0.23648596100374975),
+                Term("e1i", 0.24168966630050592),
+                Term("e23", 0.01135312811038653),
+                Term("e2i", 0.044204522069286094),
+                Term("e3i", -0.23221056367098505),
+            ),
+            wraps=True,
+            numbers=(
+                Term("0", -28.723413727012545),
+                Term("1", -13.344928559264673),
+                Term("2", -31.334798101409362),
+                Term("3", 0.5641588060862315),
+                Term("4", -0.5013434278396968),
+                Term("5", -0.08035388901500191),
+                Term("6", -13.192175961503484),
+                Term("7", -0.33112971600004715),
+                Term("8", -25.635021109367155),
+                Term("9", 23.03162343046325),
+            ),
+        ),
+    ),
 ]
 
 # These still miss in a small block. Their cells are in known_misses.toml.

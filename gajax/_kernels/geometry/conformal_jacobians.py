@@ -25,7 +25,7 @@ from ..._algebra.tables import product_table
 from ..._numerics.derivatives import nonzero
 from ..._numerics.double_word import DoubleWord, compensated_dot
 from ..._numerics.elementary import sincos
-from ..._numerics.scaling import eps_of, exponent_of, two_factors
+from ..._numerics.scaling import eps_of, exponent_of, tiny_of, two_factors
 from ..._xla.fusion import fused
 from ..exact import Words
 from ..exp import cosh_sinhc
@@ -41,13 +41,15 @@ _SMALL_BITS, _TERMS = 5, {32: 9, 64: 14}
 _NOISE, _FASTEST = 8, 20
 
 
-def conformal_exp_jacobian(B: Sparse) -> Rows:
-    return _function_of(B, jnp.zeros_like(B.largest()), _exp_doublings)
+def conformal_exp_jacobian(B: Sparse, rough: Rows) -> Rows:
+    """`rough` is the same matrix from the derivatives of the kernel."""
+    return _function_of(B, jnp.zeros_like(B.largest()), _exp_doublings, rough)
 
 
-def conformal_log_jacobian(R: Sparse, B: Sparse) -> Rows:
+def conformal_log_jacobian(R: Sparse, B: Sparse, rough: Rows) -> Rows:
     """At the rotor R, whose shortest logarithm is B or -B."""
-    return _function_of(B, fused(_stretch, *lax.stop_gradient((within_range(R), B))), _log_doublings)
+    stretch = fused(_stretch, *lax.stop_gradient((within_range(R), B)))
+    return _function_of(B, stretch, _log_doublings, rough)
 
 
 def _stretch(R: Sparse, B: Sparse) -> Array:
@@ -81,35 +83,38 @@ def _structure_constants() -> np.ndarray:
     return table
 
 
-def _function_of(B: Sparse, stretch: Array, doublings: Callable[..., DoubleWord]) -> Rows:
+def _function_of(B: Sparse, stretch: Array, doublings: Callable[..., DoubleWord], rough: Rows) -> Rows:
     """At (1 + stretch)·B."""
     B = lax.stop_gradient(B)
     # Beside a 1, a translation becomes short. It then needs no halving, and is never a pivot.
     dilation = Dilation.balancing(B + jnp.ones_like(B.largest()))
 
-    def one_element(b: Array, stretch: Array) -> Array:
+    def one_element(b: Array, stretch: Array) -> tuple[Array, Array]:
         count = jnp.maximum(exponent_of(abs(b).max()) + 1 + _SMALL_BITS, 0)
         first, second = two_factors(-count, b.dtype)
         X = DoubleWord.of(_structure_constants().astype(b.dtype) * (b * first * second)[None, None]).total()
         X = X.plus(DoubleWord.of(X.high * stretch))
-        return _without_noise(doublings(X, _series(X), count).high)
+        matrix = doublings(X, _series(X), count).high
+        return matrix, _noise_in(matrix)
 
-    matrix = each_element(one_element, B)(stack(dilation(B), _PLANES), stretch)
+    matrix, noises = each_element(one_element, B)(stack(dilation(B), _PLANES), stretch)
 
     def entry(i: int, j: int) -> Array:
-        value, degree = matrix[..., i, j], _degree(_PLANES[j]) - _degree(_PLANES[i])
+        value, noise, degree = matrix[..., i, j], noises[..., i, j], _degree(_PLANES[j]) - _degree(_PLANES[i])
         for _ in range(abs(degree)):
-            value *= dilation.factor if degree > 0 else dilation.reciprocal
-        return value
+            factor = dilation.factor if degree > 0 else dilation.reciprocal
+            value, noise = value * factor, noise * factor
+        # The rough entry is then no worse, and may lack the terms that cancel here, or underflow when halved.
+        agrees = abs(rough[i][j] - value) < noise + tiny_of(value) * 4 ** (_SMALL_BITS + 3)
+        return jnp.where(agrees, rough[i][j], jnp.where(abs(value) < noise, 0, value))
 
     return [[entry(i, j) for j in range(len(_PLANES))] for i in range(len(_PLANES))]
 
 
-def _without_noise(matrix: Array) -> Array:
-    """A symmetry can make a block vanish whose terms do not. The double words then leave their rounding."""
+def _noise_in(matrix: Array) -> Array:
+    """What the double words leave in an entry whose terms cancel, as they do by a symmetry."""
     small = abs(matrix) * (_NOISE * eps_of(matrix))
-    noise = (small[:, :, None] * (small / nonzero(abs(matrix).max()))[None]).sum(axis=1)
-    return jnp.where(abs(matrix) < noise, 0, matrix)
+    return (small[:, :, None] * (small / nonzero(abs(matrix).max()))[None]).sum(axis=1)
 
 
 def _degree(blade: int) -> int:

@@ -12,7 +12,7 @@ from ..._algebra.null_basis import ORIGIN
 from ..._algebra.signature import SCALAR
 from ..._numerics.derivatives import nonzero
 from ..._numerics.double_word import DoubleWord
-from ..._numerics.scaling import eps_of, power_of_four
+from ..._numerics.scaling import eps_of, power_of_four, tiny_of
 from ..._xla.fusion import fused
 from .. import stacked
 from ..exact import Words
@@ -60,10 +60,11 @@ def _on_the_group(R: Sparse) -> Words:
     return Words(select(is_rotor, words.high, R), select(is_rotor, words.low, R * 0))
 
 
-def without_noise(step: Sparse, square: Array, roundings: Array) -> Sparse:
+def without_noise(step: Sparse, square: Array, roundings: Array) -> tuple[Sparse, Array]:
     """A block that should vanish is noise, and no rotor has it. Near ±1, 2·scalar·Q = B∧B mends that.
 
     A large step with no digit left becomes 1. That is wrong where small blocks still determine the step.
+    The second result is `roundings`, which such a step has the most of.
     """
     fixed = lax.stop_gradient(step)
     bivector, scalar = fixed.grade(2), fixed.parts[SCALAR]
@@ -72,8 +73,17 @@ def without_noise(step: Sparse, square: Array, roundings: Array) -> Sparse:
     quad = (bivector * (0.5 / jnp.where(near, scalar, 1))) ^ bivector
     fits = (quad - fixed.grade(4)).size() <= _ROUNDING * eps_of(scalar) * roundings * abs(scalar)
     fixed = select(near & fits, fixed.grade(0, 2) + quad, fixed)
+    roundings = jnp.where(_has_lost_its_angles(fixed), 1 / eps_of(scalar), roundings)
     is_lost = (roundings * eps_of(scalar) >= 1) & (fixed.size() > _ROUNDING * abs(square))
-    return with_derivatives_of(select(is_lost, fixed.like({SCALAR: square}), fixed), step)
+    return with_derivatives_of(select(is_lost, fixed.like({SCALAR: square}), fixed), step), roundings
+
+
+def _has_lost_its_angles(step: Sparse) -> Array:
+    """Whether its frame is so fast that the scalar and Q² are noise, and that noise would overflow."""
+    size, per_size = power_of_four(jnp.asarray(step.size()))
+    quad, scalar = step.grade(4) * per_size, step.parts[SCALAR] * per_size
+    is_noise = scalar * scalar + jnp.abs(quad.dot(quad)) < _ROUNDING**2 * eps_of(size)
+    return is_noise & (size * tiny_of(size) > per_size)
 
 
 def exact_step(R0: Sparse, R1: Sparse, sign: Array, on_right: bool) -> Sparse:

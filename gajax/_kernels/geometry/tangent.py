@@ -51,6 +51,8 @@ _LOG_RADIUS = 4.0
 _ON_THE_CUT = 32
 # A rounded logarithm has lost digits of its invariants if its squared length is this many times them.
 _FAST_FRAME = 16
+# In eps of its terms: what is left of a product of rounded rotors that has cancelled.
+_CANCELLED = 64
 
 
 def _composed(R: Sparse, step: Sparse, side: Side, grades: tuple[int, ...] | None = None) -> Sparse:
@@ -146,12 +148,12 @@ def minus(R1: Sparse, R0: Sparse, side: Side) -> tuple[Sparse, Array]:
         step = _on_the_group(_as_rotor(step), square * end_square, roundings)
     if is_conformal:
         # The arrays of the exact product have ended the caller's loop.
-        B, found = fused(lambda *xs: _settled_log(without_noise(*xs), xs[2]), step, square, roundings)
+        B, found = fused(lambda *xs: _settled_log(*without_noise(*xs)), step, square, roundings)
     else:
         B, found = _settled_log(step, roundings)
     if not R0.signature.is_definite:
         # A product that has cancelled to noise needs no scale. Any other is out of range.
-        overflows = (shrunk | end_shrunk) & (NOISE * roundings * eps_of(square) < 1) & (sign == 0)
+        overflows = (shrunk | end_shrunk) & (_CANCELLED * roundings * eps_of(square) < 1) & (sign == 0)
         found = jnp.maximum(found, flag(overflows, Domain.NOT_FINITE))
     return B, jnp.maximum(status, found)
 
@@ -239,14 +241,14 @@ def _by_columns(column: Callable[..., Any], x: Sparse) -> tuple[Rows, Any]:
 
 
 def _with_small_blocks(
-    rows: Rows, jacobian: Callable[[Sparse], Rows], B: Sparse, side: Side, limit: float
+    rows: Rows, jacobian: Callable[[Sparse, Rows], Rows], B: Sparse, side: Side, limit: float
 ) -> Rows:
     """In the null basis the values come from `jacobian`, unless the invariants of B cancel by the limit."""
     if B.signature != CONFORMAL:
         return rows
     B = lax.stop_gradient(B)
     wanted = B.squared_length() < limit * (1 + jnp.abs(B.dot(B)) + jnp.sqrt(jnp.abs((B ^ B).dot(B ^ B))))
-    values = jacobian(only_where(wanted, B if side == "left" else -B))
+    values = jacobian(only_where(wanted, B if side == "left" else -B), lax.stop_gradient(rows))
     return jax.tree.map(lambda old, new: with_derivative_of(jnp.where(wanted, new, old), old), rows, values)
 
 
