@@ -9,7 +9,7 @@ import jax
 
 from .inputs import ALGEBRAS
 from .tasks import TASKS, task
-from .workloads import OPERATIONS, compile_seconds, use, work
+from .workloads import OPERATIONS, use, work
 
 # Set by the configuration of a device, cuda.json or tpu.json.
 _BACKEND = os.environ.get("GAJAX_BENCH_BACKEND", "cpu")
@@ -44,8 +44,12 @@ class Compile(_OnBatches):
     # One compilation is a sample. It varies too much for asv to judge a single one.
     rounds, repeat, number, warmup_time = 3, 3, 1, 0
 
+    def setup(self, *parameters: object) -> None:
+        super().setup(*parameters)
+        jax.clear_caches()
+
     def time_compile(self, *_: object) -> None:
-        compile_seconds(self.function, self.arguments)
+        jax.jit(self.function).lower(*self.arguments).compile()
 
 
 class Run(_OnBatches):

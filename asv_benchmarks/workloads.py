@@ -1,5 +1,6 @@
 """The operations that are tracked, each with its arguments, and the time that compiling one takes."""
 
+import gc
 import operator
 import time
 from collections.abc import Callable
@@ -61,6 +62,8 @@ def gradient(function: Callable[..., Any]) -> Callable[..., Any]:
 def compile_seconds(function: Callable[..., Any], arguments: tuple[Any, ...]) -> float:
     """Tracing, lowering and compiling, with nothing in JAX's caches."""
     jax.clear_caches()
+    # Or the garbage of earlier work would be collected at this one's cost.
+    gc.collect()
     start = time.perf_counter()
     jax.jit(function).lower(*arguments).compile()
     return time.perf_counter() - start
