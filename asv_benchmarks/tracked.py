@@ -1,6 +1,7 @@
 """What asv tracks from commit to commit: run time, compile time, memory and the worst accuracy score."""
 
 import hashlib
+import inspect
 import os
 import time
 from pathlib import Path
@@ -108,6 +109,11 @@ class Accuracy:
     timeout, version = 600, _VERSION
 
     def setup(self, operation: str, algebra: str, dtype: str, backend: str) -> None:
+        from gajax.verify import run
+
+        # Each commit is scored by its own verifier. One that does not search has far lower scores.
+        if "search" not in inspect.signature(run).parameters:
+            raise NotImplementedError("the verifier of this commit does not search")
         use(dtype, backend)
 
     def track_worst_score(self, operation: str, algebra: str, dtype: str, backend: str) -> float:

@@ -71,6 +71,12 @@ def rows(x: Sparse) -> dict[int, Sparse]:
     return {k: _joined(CONFORMAL, 1, {0: B + _past_origin(C) * k}) + x.of_degree(k) for k in (1, -1)}
 
 
+def from_rows(both: dict[int, Sparse]) -> Sparse:
+    """Undoes `rows`."""
+    (A, lower, _, _), (_, upper, _, D) = pieces(both[-1]), pieces(both[1])
+    return from_pieces(A, upper * 0.5 + lower * 0.5, _past_origin(upper * 0.5 - lower * 0.5), D)
+
+
 def to_orthonormal(x: Sparse) -> Sparse:
     A, B, C, D = pieces(x)
     half = _past_origin(A) * 0.5

@@ -187,7 +187,7 @@ def listing(replayed: Replay | ArrayReplay) -> str:
                 pairs = zip(value.names, array.ravel(), strict=True)
                 lines.append(f"Input: {', '.join(f'{name}: {number!s}' for name, number in pairs)}")
             rows = list(
-                _jacobian_rows(replayed) if replayed.operation.differentiates else _value_rows(replayed)
+                (_jacobian_rows if isinstance(case.truth, DerivativeTruth) else _value_rows)(replayed)
             )
             determinacy = case.truth.determinacy.value
         digits = _DIGITS[cell.dtype]
@@ -248,7 +248,9 @@ def _jacobian_rows(replayed: Replay) -> list[Row]:
     names = case.algebra.names
     usable = got is not None and np.isfinite(got).all()
     found = [from_dense(case.algebra, row) for row in got] if got is not None and usable else []
-    along = [name for name in names if len(name) - 1 in case.layouts[0].grades]
+    # The columns of a Jacobian of `manifold` are steps.
+    grades = case.layouts[0].grades if replayed.operation.differentiates else (2,)
+    along = [name for name in names if len(name) - 1 in grades]
     if truth.tangents is not None:
         found = [combine(found, tangent) for tangent in truth.tangents] if found else []
         along = [f"R {name}" for name in names if len(name) == 3]

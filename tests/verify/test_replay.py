@@ -35,6 +35,7 @@ def assert_the_script_repeats_it(text, capsys):
         "2 --ops geometric",
         "3 --ops power-shortest",
         "2 --ops exp-vjp",
+        "3 --ops manifold-log-jacobian",
         "3 --ops vga3d-to-quaternion",
         "4,1 --ops cga3d-point",
     ],

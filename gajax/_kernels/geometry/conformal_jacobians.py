@@ -89,15 +89,15 @@ def _function_of(B: Sparse, stretch: Array, doublings: Callable[..., DoubleWord]
     # Beside a 1, a translation becomes short. It then needs no halving, and is never a pivot.
     dilation = Dilation.balancing(B + jnp.ones_like(B.largest()))
 
-    def one_element(b: Array, stretch: Array) -> tuple[Array, Array]:
+    def one_element(b: Array, stretch: Array) -> tuple[Array, Array, Array]:
         count = jnp.maximum(exponent_of(abs(b).max()) + 1 + _SMALL_BITS, 0)
         first, second = two_factors(-count, b.dtype)
         X = DoubleWord.of(_structure_constants().astype(b.dtype) * (b * first * second)[None, None]).total()
         X = X.plus(DoubleWord.of(X.high * stretch))
         matrix = doublings(X, _series(X), count).high
-        return matrix, _noise_in(matrix)
+        return matrix, _noise_in(matrix), _reached_by_powers(b)
 
-    matrix, noises = each_element(one_element, B)(stack(dilation(B), _PLANES), stretch)
+    matrix, noises, reached = each_element(one_element, B)(stack(dilation(B), _PLANES), stretch)
 
     def entry(i: int, j: int) -> Array:
         value, noise, degree = matrix[..., i, j], noises[..., i, j], _degree(_PLANES[j]) - _degree(_PLANES[i])
@@ -106,9 +106,18 @@ def _function_of(B: Sparse, stretch: Array, doublings: Callable[..., DoubleWord]
             value, noise = value * factor, noise * factor
         # The rough entry is then no worse, and may lack the terms that cancel here, or underflow when halved.
         agrees = abs(rough[i][j] - value) < noise + tiny_of(value) * 4 ** (_SMALL_BITS + 3)
-        return jnp.where(agrees, rough[i][j], jnp.where(abs(value) < noise, 0, value))
+        value = jnp.where(agrees, rough[i][j], jnp.where(abs(value) < noise, 0, value))
+        return jnp.where(reached[..., i, j], value, 0)
 
     return [[entry(i, j) for j in range(len(_PLANES))] for i in range(len(_PLANES))]
+
+
+def _reached_by_powers(b: Array) -> Array:
+    """The entries in which some power of X has a term. Any function of X is exactly 0 in the others."""
+    reached = ((_structure_constants() != 0) & (b != 0)[None, None]).any(axis=-1) | np.eye(len(b), dtype=bool)
+    for _ in range(len(b).bit_length()):
+        reached = (reached[:, :, None] & reached[None]).any(axis=1)
+    return reached
 
 
 def _noise_in(matrix: Array) -> Array:

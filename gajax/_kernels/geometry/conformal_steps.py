@@ -16,7 +16,7 @@ from ..._numerics.scaling import eps_of, power_of_four, tiny_of
 from ..._xla.fusion import fused
 from .. import stacked
 from ..exact import Words
-from ..null_basis import CONFORMAL, Dilation, rows
+from ..null_basis import CONFORMAL, Dilation, from_rows, rows
 from ..rotor.parts import take_apart
 from ..sparse import Sparse, only_where, select, with_derivatives_of
 from ..status import Domain
@@ -48,6 +48,43 @@ def diagonal(E: Sparse) -> dict[int, Sparse]:
         return select(is_lost, ~(inverse - rows(first * second)[-k].of_degree(0)), entries[k])
 
     return {k: entry(k) for k in entries}
+
+
+def _whole_rows(R: Sparse) -> tuple[dict[int, Sparse], Array]:
+    """The rows with what `diagonal` gives back, and whether R is a unit rotor, as that assumes."""
+    stored, entries = rows(R), diagonal(R)
+    change = jnp.maximum(*((entries[k] - stored[k].of_degree(0)).largest() for k in stored))
+    is_unit = change <= _ROUNDING * eps_of(change) * R.of_degree(0).largest()
+    return {k: select(is_unit, entries[k] + R.of_degree(k), stored[k]) for k in stored}, is_unit
+
+
+def without_common_dilation(R0: Sparse, R1: Sparse, on_right: bool) -> tuple[Sparse, Sparse]:
+    """Both rotors times one exact dilation, which leaves the step between them as it is.
+
+    The step needs both diagonal entries. Where R0 dilates so much that even double words lose the smaller
+    one, this makes them alike.
+    """
+    if not on_right:
+        R0, R1 = without_common_dilation(~R0, ~R1, True)
+        return ~R0, ~R1
+    R0, R1 = (R.filled(_EVEN, jnp.zeros_like(R0.largest())) for R in (R0, R1))
+    (start, is_unit), (end, _) = (_whole_rows(lax.stop_gradient(R)) for R in (R0, R1))
+    upper, lower = (jnp.asarray(start[k].of_degree(0).largest()) for k in (1, -1))
+    # The product of the diagonal entries is 1 plus that of the other two.
+    alike = jnp.maximum(
+        1, jnp.sqrt(start[1].of_degree(1).largest()) * jnp.sqrt(start[-1].of_degree(-1).largest())
+    )
+    excess, per_excess = power_of_four(jnp.maximum(upper, lower) / alike)
+    wanted = is_unit & (_ROUNDING * excess * eps_of(excess) ** 0.5 > 1)
+    factors = {
+        k: jnp.where(wanted, jnp.where((upper > lower) == (k > 0), per_excess, excess), 1) for k in start
+    }
+
+    def dilated(R: Sparse, whole: dict[int, Sparse]) -> Sparse:
+        value, plain = (from_rows({k: x[k] * factors[k] for k in x}) for x in (whole, rows(R)))
+        return select(wanted, with_derivatives_of(value, plain), R)
+
+    return dilated(R0, start), dilated(R1, end)
 
 
 def _on_the_group(R: Sparse) -> Words:
@@ -97,8 +134,10 @@ def exact_step(R0: Sparse, R1: Sparse, sign: Array, on_right: bool) -> Sparse:
     # As a batch of two, so that the kernel is compiled once.
     both = fused(_on_the_group, jax.tree.map(lambda *parts: jnp.stack(parts), R0, R1))
     start, end = (both.map(lambda word: word.map(lambda part: part[i])) for i in (0, 1))  # noqa: B023
-    factors = start.map(Sparse.__invert__), end - start.map(lambda word: word * sign)
+    # The terms can overflow where their sum does not.
+    shrink = jnp.where(jnp.isfinite(_ROUNDING**2 * R0.largest() * R1.largest()), 1, eps_of(zero) + zero)
+    factors = start.map(lambda word: ~word * shrink), end - start.map(lambda word: word * sign)
     arrays = [DoubleWord(*(stacked.stack(word, _EVEN) for word in x)) for x in factors]
     multiply = stacked.each_element(stacked.product(CONFORMAL, _EVEN, _EVEN, _EVEN).doubled, R0)
     words, _ = multiply(*(arrays if on_right else arrays[::-1]))
-    return stacked.unstack(CONFORMAL, _EVEN, words.high)
+    return stacked.unstack(CONFORMAL, _EVEN, words.high) / shrink

@@ -38,7 +38,7 @@ from ..rotor.structure import has_double_boosts, has_fast_frames, has_halves, ne
 from ..sparse import Scalar, Sparse, only_where, select, with_derivatives_of
 from ..status import Domain, flag
 from .conformal_jacobians import conformal_exp_jacobian, conformal_log_jacobian
-from .conformal_steps import diagonal, exact_step, stores_origin, without_noise
+from .conformal_steps import diagonal, exact_step, stores_origin, without_common_dilation, without_noise
 from .versor_matrix import Rows, squared_scale, within_range
 
 Side = Literal["right", "left"]
@@ -134,6 +134,8 @@ class _Factor(NamedTuple):
 
 def minus(R1: Sparse, R0: Sparse, side: Side) -> tuple[Sparse, Array]:
     """Near R1 = ±R0, ~R0·R1 is formed from their exact difference, so a short step keeps its digits."""
+    if is_conformal := stores_origin(R0, R1):
+        R0, R1 = without_common_dilation(R0, R1, side == "right")
     (R0, square, status, shrunk), (R1, end_square, _, end_shrunk) = _Factor.of(R0, R1), _Factor.of(R1, R0)
     end, start = lax.stop_gradient((R1.non_null(), R0.non_null()))
     sign = jnp.zeros_like(square)
@@ -141,7 +143,7 @@ def minus(R1: Sparse, R0: Sparse, side: Side) -> tuple[Sparse, Array]:
         sign = jnp.where(2 * (end - start * candidate).largest() < start.largest(), candidate, sign)
     rest = R1 - R0 * sign
     step = _composed(~R0, rest, side) + square * sign
-    if is_conformal := stores_origin(R0, R1):
+    if is_conformal:
         step = with_derivatives_of(exact_step(R0, R1, sign, side == "right") + square * sign, _as_rotor(step))
     roundings = roundings_in(step, R0, rest)
     if has_fast_frames(R0.signature) and not needs_nearest_rotor(R0.signature):
