@@ -3046,6 +3046,179 @@ FINDS = [
             wraps=True,
         ),
     ),
+    # near-null, finite: inf
+    (
+        Subject(algebra="cga3d", operation="manifold-minus-searched", dtype="float32"),
+        Draw(
+            bivector=(
+                Term("e03", 81.72770724742797),
+                Term("e01", -7.581583666624755e-05),
+                Term("e02", 0.00010937305334455653),
+                Term("e03", -0.0001054191468898683),
+                Term("e12", 5.8218403133953646e-05),
+                Term("e13", 1.88378886941105e-06),
+                Term("e23", 4.306785092117704e-05),
+            ),
+            frame=(
+                Term("e01", -0.69921875),
+                Term("e02", -0.1171875),
+                Term("e03", -0.4453125),
+                Term("e12", -0.78125),
+                Term("e13", -1.796875),
+                Term("e23", -1.8359375),
+            ),
+            wraps=True,
+            numbers=(
+                Term("0", 105148.02622306366),
+                Term("1", 95857.8097467179),
+                Term("2", -92375.17465406169),
+                Term("3", 23.676253566418456),
+                Term("4", -28.731112829987),
+                Term("5", 20.11889335043174),
+            ),
+        ),
+    ),
+    # dense-sweep, finite: inf
+    (
+        Subject(algebra="cga3d", operation="manifold-minus-searched", dtype="float32"),
+        Draw(
+            bivector=(Term("e02", -0.7604981770554794),),
+            wraps=True,
+            numbers=(
+                Term("0", -1.7132109664982622),
+                Term("1", 201255.79277082306),
+                Term("2", 7.577920389865546),
+                Term("3", 24.48688722364338),
+                Term("4", 0.103209298405721),
+            ),
+        ),
+    ),
+    # near-simple, finite: inf
+    (
+        Subject(algebra="cga3d", operation="manifold-distance-searched", dtype="float32"),
+        Draw(
+            bivector=(Term("e13", -0.7515972691555781), Term("e02", 0.4865828349392542)),
+            wraps=True,
+            numbers=(
+                Term("0", -488.57197940663536),
+                Term("1", -90.35968744131824),
+                Term("2", -131.93950697838912),
+                Term("3", 40.40927644722414),
+                Term("4", -64.66456967066742),
+                Term("5", 152.41993809878767),
+            ),
+        ),
+    ),
+    # dense-sweep, finite: inf
+    (
+        Subject(algebra="cga3d", operation="manifold-minus-searched", dtype="float64"),
+        Draw(
+            bivector=(Term("e03", -9.995701810062133), Term("e12", 0.07994810328357999)),
+            frame=(
+                Term("e01", -0.04296875),
+                Term("e02", 0.36328125),
+                Term("e03", 0.21484375),
+                Term("e12", -0.51171875),
+                Term("e13", -0.12890625),
+                Term("e23", 1.453125),
+            ),
+            wraps=True,
+            numbers=(
+                Term("0", 816.9837788915302),
+                Term("1", 871.8803177661614),
+                Term("2", 1793772.9998032968),
+                Term("3", 291.0406872412932),
+                Term("4", -548.5516934051738),
+                Term("5", 100.1778914165101),
+            ),
+        ),
+    ),
+    # near-simple, right plus: 872
+    (
+        Subject(algebra="Cl(2,2)", operation="manifold-minus-searched", dtype="float32"),
+        Draw(
+            bivector=(Term("e34", -3.1976395028626228),),
+            frame=(
+                Term("e12", -0.69140625),
+                Term("e13", -0.14453125),
+                Term("e14", -0.00390625),
+                Term("e23", 0.05078125),
+                Term("e24", -0.203125),
+                Term("e34", -1.67578125),
+            ),
+            wraps=True,
+            numbers=(
+                Term("1", 0.15055821356247606),
+                Term("2", 4.405141715873847),
+                Term("3", -11.321251597715168),
+                Term("4", 0.5921189686083694),
+            ),
+        ),
+    ),
+    # near-lattice, finite: inf
+    (
+        Subject(algebra="Cl(2,2)", operation="manifold-minus-searched", dtype="float32"),
+        Draw(
+            bivector=(
+                Term("e12", 2.3054536904750836e-06, pi=1.0),
+                Term("e13", 1.2557427536684793e-06, pi=-1.0),
+                Term("e14", 7.202227171051771e-07, pi=1.0),
+                Term("e23", 4.3325787804642697e-07, pi=-1.0),
+                Term("e24", 6.20563001979655e-07, pi=-1.0),
+                Term("e34", 2.2466709137659757e-07, pi=-1.0),
+                Term("e12", -3.0844800246283617e-10),
+                Term("e13", 0.06265246414779525),
+                Term("e14", -9.088168179685501e-08),
+                Term("e23", 0.00015689996328225965),
+                Term("e24", -0.00016885964965892536),
+                Term("e34", 1.1382726358558694e-07),
+            ),
+            divisor=2,
+            wraps=True,
+            noise=(
+                Term("e", -0.10449882198638644),
+                Term("e12", -0.14689311446650327),
+                Term("e13", 0.17153631665446584),
+                Term("e14", -0.08760520760188742),
+                Term("e23", 0.06406224932825774),
+                Term("e24", -0.04973796043660783),
+                Term("e34", -0.060463425997193315),
+                Term("e1234", -0.035985466234266295),
+            ),
+            numbers=(
+                Term("0", -1.194643879247445),
+                Term("1", -2.3243066183831593),
+                Term("2", 0.4477507202925545),
+                Term("3", -0.24585505618356765),
+                Term("4", -2.3372092419354265),
+                Term("5", 1.9546781273997649),
+            ),
+        ),
+    ),
+    # near-simple, forward 2: 728
+    (
+        Subject(algebra="cga3d", operation="manifold-minus-searched", dtype="float32"),
+        Draw(
+            bivector=(Term("e23", -0.3852471651723647), Term("e01", 1.2552705454619418e-08)),
+            frame=(
+                Term("e01", 0.77734375),
+                Term("e02", -0.890625),
+                Term("e03", -0.99609375),
+                Term("e12", 0.7734375),
+                Term("e13", 1.78125),
+                Term("e23", -0.83203125),
+            ),
+            wraps=True,
+            numbers=(
+                Term("0", 392712.74331608956),
+                Term("1", -91143.19179123812),
+                Term("2", -318221.6563639528),
+                Term("3", -37.94707873344186),
+                Term("4", -30.390191132211772),
+                Term("5", -15.241705697133092),
+            ),
+        ),
+    ),
 ]
 
 # These still miss in a small block. Their cells are in known_misses.toml.

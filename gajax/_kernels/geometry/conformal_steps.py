@@ -58,7 +58,7 @@ def _whole_rows(R: Sparse) -> tuple[dict[int, Sparse], Array]:
     return {k: select(is_unit, entries[k] + R.of_degree(k), stored[k]) for k in stored}, is_unit
 
 
-def without_common_dilation(R0: Sparse, R1: Sparse, on_right: bool) -> tuple[Sparse, Sparse]:
+def without_common_dilation(R0: Sparse, R1: Sparse, on_right: bool) -> tuple[Sparse, ...]:
     """Both rotors times one exact dilation, which leaves the step between them as it is.
 
     The step needs both diagonal entries. Where R0 dilates so much that even double words lose the smaller
@@ -76,15 +76,22 @@ def without_common_dilation(R0: Sparse, R1: Sparse, on_right: bool) -> tuple[Spa
     )
     excess, per_excess = power_of_four(jnp.maximum(upper, lower) / alike)
     wanted = is_unit & (_ROUNDING * excess * eps_of(excess) ** 0.5 > 1)
-    factors = {
-        k: jnp.where(wanted, jnp.where((upper > lower) == (k > 0), per_excess, excess), 1) for k in start
-    }
+    factors = {k: jnp.where((upper > lower) == (k > 0), per_excess, excess) for k in start}
 
-    def dilated(R: Sparse, whole: dict[int, Sparse]) -> Sparse:
-        value, plain = (from_rows({k: x[k] * factors[k] for k in x}) for x in (whole, rows(R)))
-        return select(wanted, with_derivatives_of(value, plain), R)
+    def dilated(both: dict[int, Sparse]) -> Sparse:
+        return from_rows({k: row * factors[k] for k, row in both.items()})
 
-    return dilated(R0, start), dilated(R1, end)
+    wanted &= _terms_are_finite(dilated(start), dilated(end))
+    factors = {k: jnp.where(wanted, factor, 1) for k, factor in factors.items()}
+    return tuple(
+        select(wanted, with_derivatives_of(dilated(whole), dilated(rows(R))), R)
+        for R, whole in ((R0, start), (R1, end))
+    )
+
+
+def _terms_are_finite(x: Sparse, y: Sparse) -> Array:
+    """Of their product, with room for the sums."""
+    return jnp.isfinite(x.largest() * y.largest() * _ROUNDING**2)
 
 
 def _on_the_group(R: Sparse) -> Words:
@@ -97,11 +104,10 @@ def _on_the_group(R: Sparse) -> Words:
     return Words(select(is_rotor, words.high, R), select(is_rotor, words.low, R * 0))
 
 
-def without_noise(step: Sparse, square: Array, roundings: Array) -> tuple[Sparse, Array]:
+def without_noise(step: Sparse, roundings: Array) -> tuple[Sparse, Array]:
     """A block that should vanish is noise, and no rotor has it. Near ±1, 2·scalar·Q = B∧B mends that.
 
-    A large step with no digit left becomes 1. That is wrong where small blocks still determine the step.
-    The second result is `roundings`, which such a step has the most of.
+    The second result is `roundings`, which a step with no digit left has the most of.
     """
     fixed = lax.stop_gradient(step)
     bivector, scalar = fixed.grade(2), fixed.parts[SCALAR]
@@ -111,8 +117,7 @@ def without_noise(step: Sparse, square: Array, roundings: Array) -> tuple[Sparse
     fits = (quad - fixed.grade(4)).size() <= _ROUNDING * eps_of(scalar) * roundings * abs(scalar)
     fixed = select(near & fits, fixed.grade(0, 2) + quad, fixed)
     roundings = jnp.where(_has_lost_its_angles(fixed), 1 / eps_of(scalar), roundings)
-    is_lost = (roundings * eps_of(scalar) >= 1) & (fixed.size() > _ROUNDING * abs(square))
-    return with_derivatives_of(select(is_lost, fixed.like({SCALAR: square}), fixed), step), roundings
+    return with_derivatives_of(fixed, step), roundings
 
 
 def _has_lost_its_angles(step: Sparse) -> Array:
@@ -135,7 +140,7 @@ def exact_step(R0: Sparse, R1: Sparse, sign: Array, on_right: bool) -> Sparse:
     both = fused(_on_the_group, jax.tree.map(lambda *parts: jnp.stack(parts), R0, R1))
     start, end = (both.map(lambda word: word.map(lambda part: part[i])) for i in (0, 1))  # noqa: B023
     # The terms can overflow where their sum does not.
-    shrink = jnp.where(jnp.isfinite(_ROUNDING**2 * R0.largest() * R1.largest()), 1, eps_of(zero) + zero)
+    shrink = jnp.where(_terms_are_finite(R0, R1), 1, eps_of(zero) + zero)
     factors = start.map(lambda word: ~word * shrink), end - start.map(lambda word: word * sign)
     arrays = [DoubleWord(*(stacked.stack(word, _EVEN) for word in x)) for x in factors]
     multiply = stacked.each_element(stacked.product(CONFORMAL, _EVEN, _EVEN, _EVEN).doubled, R0)

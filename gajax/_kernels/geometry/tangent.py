@@ -53,6 +53,8 @@ _ON_THE_CUT = 32
 _FAST_FRAME = 16
 # In eps of its terms: what is left of a product of rounded rotors that has cancelled.
 _CANCELLED = 64
+# A smaller step has a short logarithm, whatever its noise.
+_LARGE_STEP = 16
 
 
 def _composed(R: Sparse, step: Sparse, side: Side, grades: tuple[int, ...] | None = None) -> Sparse:
@@ -104,8 +106,16 @@ def _on_the_group(R: Sparse, square: Array, roundings: Scalar) -> Sparse:
     return with_derivatives_of(select(wanted, onto_the_group(*fixed, roundings) * size + R.ideal(), R), R)
 
 
-def _settled_log(R: Sparse, roundings: Scalar) -> tuple[Sparse, Array]:
-    return _shortest_log(_with_settled_sign(R), roundings)
+def _log_of_step(square: Array, R: Sparse, roundings: Scalar) -> tuple[Sparse, Array]:
+    """A large step with no digit left counts as 1. That is wrong where small blocks still determine it."""
+    if not has_fast_frames(R.signature):
+        return _shortest_log(_with_settled_sign(R), roundings)
+    R = _as_rotor(R)
+    overflows = ~jnp.isfinite(R.largest())
+    is_lost = (roundings * eps_of(square) >= 1) & (R.size() > _LARGE_STEP * abs(square))
+    R = with_derivatives_of(select(is_lost, R.like({SCALAR: square}), R), R)
+    B, status = _shortest_log(_with_settled_sign(R), roundings)
+    return B, jnp.maximum(status, flag(overflows, Domain.NOT_FINITE))
 
 
 class _Factor(NamedTuple):
@@ -150,9 +160,9 @@ def minus(R1: Sparse, R0: Sparse, side: Side) -> tuple[Sparse, Array]:
         step = _on_the_group(_as_rotor(step), square * end_square, roundings)
     if is_conformal:
         # The arrays of the exact product have ended the caller's loop.
-        B, found = fused(lambda *xs: _settled_log(*without_noise(*xs)), step, square, roundings)
+        B, found = fused(lambda one, *xs: _log_of_step(one, *without_noise(*xs)), square, step, roundings)
     else:
-        B, found = _settled_log(step, roundings)
+        B, found = _log_of_step(square, step, roundings)
     if not R0.signature.is_definite:
         # A product that has cancelled to noise needs no scale. Any other is out of range.
         overflows = (shrunk | end_shrunk) & (_CANCELLED * roundings * eps_of(square) < 1) & (sign == 0)
