@@ -3219,6 +3219,22 @@ FINDS = [
             ),
         ),
     ),
+    # dense-sweep, forward 2: 47.8
+    (
+        Subject(algebra="Cl(2,2)", operation="manifold-minus-searched", dtype="float64"),
+        Draw(
+            bivector=(Term("e12", -1.2207512405951635), Term("e13", 1.2207512405951635)),
+            wraps=True,
+            numbers=(
+                Term("0", 0.46003086830411316),
+                Term("1", 0.16096114871690936),
+                Term("2", -0.4075594420621528),
+                Term("3", -9.570242465776799),
+                Term("4", -0.2783657321369459),
+                Term("5", 0.5087803507321861),
+            ),
+        ),
+    ),
 ]
 
 # These still miss in a small block. Their cells are in known_misses.toml.

@@ -157,7 +157,11 @@ def minus(R1: Sparse, R0: Sparse, side: Side) -> tuple[Sparse, Array]:
         step = with_derivatives_of(exact_step(R0, R1, sign, side == "right") + square * sign, _as_rotor(step))
     roundings = roundings_in(step, R0, rest)
     if has_fast_frames(R0.signature) and not needs_nearest_rotor(R0.signature):
-        step = _on_the_group(_as_rotor(step), square * end_square, roundings)
+        # In this form of the scalar and the quadvector, what is off the group counts only times `rest`.
+        invariant = (-_composed(~rest, rest, side, (0, 4)) + (square + end_square)) * (sign / 2)
+        step = _as_rotor(step)
+        step = with_derivatives_of(select(sign == 0, step, step.grade(2) + invariant), step)
+        step = _on_the_group(step, square * end_square, roundings)
     if is_conformal:
         # The arrays of the exact product have ended the caller's loop.
         B, found = fused(lambda one, *xs: _log_of_step(one, *without_noise(*xs)), square, step, roundings)
