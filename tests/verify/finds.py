@@ -3235,6 +3235,148 @@ FINDS = [
             ),
         ),
     ),
+    # near-null, forward 2: 1.06e+04
+    (
+        Subject(algebra="cga3d", operation="manifold-minus-searched", dtype="float32"),
+        Draw(
+            bivector=(
+                Term("e03", 9.178024198002664e-09),
+                Term("e01", -1.1576195722670618e-07),
+                Term("e02", -81.72775679938513),
+                Term("e03", 2.791568195102705e-08),
+                Term("e12", 9.178024198002664e-09),
+                Term("e13", 1.1576195722670618e-07),
+                Term("e23", -81.72775679938513),
+            ),
+            frame=(
+                Term("e01", -0.69921875),
+                Term("e02", -0.1171875),
+                Term("e03", -0.4453125),
+                Term("e12", -0.78125),
+                Term("e13", -1.796875),
+                Term("e23", -1.8359375),
+            ),
+            wraps=True,
+            numbers=(
+                Term("0", 105146.87568398914),
+                Term("1", 95846.17381227238),
+                Term("2", -92348.57944902424),
+                Term("3", -19.99774453427797),
+                Term("4", 0.09777764317149044),
+                Term("5", 0.31041049158434236),
+            ),
+        ),
+    ),
+    # near-simple, right plus: 1.24e+05
+    (
+        Subject(algebra="cga3d", operation="manifold-minus-searched", dtype="float32"),
+        Draw(
+            bivector=(Term("e23", -1.0333593733531095), Term("e01", 4.635610958381114e-08)),
+            frame=(
+                Term("e01", 0.77734375),
+                Term("e02", -0.890625),
+                Term("e03", -0.99609375),
+                Term("e12", 0.7734375),
+                Term("e13", 1.78125),
+                Term("e23", -0.83203125),
+            ),
+            wraps=True,
+            numbers=(
+                Term("0", -392686.2377809738),
+                Term("1", -91148.24724844038),
+                Term("2", 318253.4333241587),
+                Term("3", 18.96855424334148),
+                Term("4", -6.7141060408504805),
+                Term("5", 15.122180866654796),
+            ),
+        ),
+    ),
+    # near-minus-one, finite: inf
+    (
+        Subject(algebra="Cl(2,2)", operation="manifold-minus-searched", dtype="float32"),
+        Draw(
+            bivector=(Term("e34", 3.4830149688290166e-06, pi=-1.0),),
+            frame=(
+                Term("e12", -1.16796875),
+                Term("e13", -0.08203125),
+                Term("e14", 0.171875),
+                Term("e23", -0.08984375),
+                Term("e24", 0.16796875),
+                Term("e34", 0.20703125),
+            ),
+            wraps=True,
+            numbers=(
+                Term("0", 1.5214761525467502),
+                Term("1", -3.123592382572947),
+                Term("2", 1.8052648404788014),
+                Term("3", -0.11065501743753037),
+                Term("4", -8.115341945629089),
+            ),
+        ),
+    ),
+    # tiny, left plus: 9.77e+12
+    (
+        Subject(algebra="cga3d", operation="manifold-minus-searched", dtype="float64"),
+        Draw(
+            bivector=(
+                Term("e01", 4.347908935605814e-95),
+                Term("e02", -2.0399480906956344e-96),
+                Term("e03", 3.0679182431903937e-95),
+                Term("e12", -5.647057162725785e-95),
+                Term("e13", 1.9485497791256904e-95),
+                Term("e23", 6.513653360367914e-95),
+            ),
+            wraps=True,
+            numbers=(Term("0", -0.5), Term("1", -1.0), Term("4", 0.4)),
+        ),
+    ),
+    # dense-sweep, finite: inf
+    (
+        Subject(algebra="cga3d", operation="manifold-minus-searched", dtype="float64"),
+        Draw(
+            bivector=(Term("e03", -9.991587235952583), Term("e12", -0.0794340142968042)),
+            frame=(
+                Term("e01", -0.04296875),
+                Term("e02", 0.36328125),
+                Term("e03", 0.21484375),
+                Term("e12", -0.51171875),
+                Term("e13", -0.12890625),
+                Term("e23", 1.453125),
+            ),
+            wraps=True,
+            numbers=(
+                Term("0", 3.7919945555580337),
+                Term("1", 53.95802551142329),
+                Term("2", 1872400.589918593),
+                Term("3", 170.8238967547108),
+                Term("4", -33.67584031963205),
+                Term("5", 135.53181486614795),
+            ),
+        ),
+    ),
+    # near-minus-one, finite: inf
+    (
+        Subject(algebra="Cl(2,2)", operation="manifold-minus-searched", dtype="float32"),
+        Draw(
+            bivector=(Term("e34", 3.1444407049865767e-06, pi=-1.0),),
+            frame=(
+                Term("e12", -1.16796875),
+                Term("e13", -0.08203125),
+                Term("e14", 0.171875),
+                Term("e23", -0.08984375),
+                Term("e24", 0.16796875),
+                Term("e34", 0.20703125),
+            ),
+            wraps=True,
+            numbers=(
+                Term("0", 1.0183314526022387),
+                Term("1", -2.296639727255194),
+                Term("2", 0.11473793354445408),
+                Term("3", -1.8371089147029194),
+                Term("4", -6.777396117976524),
+            ),
+        ),
+    ),
 ]
 
 # These still miss in a small block. Their cells are in known_misses.toml.

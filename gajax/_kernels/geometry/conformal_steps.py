@@ -4,11 +4,14 @@ Think of a rotor as a 2×2 matrix over the Euclidean algebra (Vahlen 1902). Its 
 diagonal, and it stores the sum and the difference of the two diagonal entries.
 """
 
+from functools import cache, partial
+
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array, lax
 
-from ..._algebra.null_basis import ORIGIN
+from ..._algebra.null_basis import INFINITY, ORIGIN
 from ..._algebra.signature import SCALAR
 from ..._numerics.derivatives import nonzero
 from ..._numerics.double_word import DoubleWord
@@ -16,7 +19,7 @@ from ..._numerics.scaling import eps_of, power_of_four, tiny_of
 from ..._xla.fusion import fused
 from .. import stacked
 from ..exact import Words
-from ..null_basis import CONFORMAL, Dilation, from_rows, rows
+from ..null_basis import CONFORMAL, Dilation, from_pieces, from_rows, pieces, rows
 from ..rotor.parts import take_apart
 from ..sparse import Sparse, only_where, select, with_derivatives_of
 from ..status import Domain
@@ -81,17 +84,12 @@ def without_common_dilation(R0: Sparse, R1: Sparse, on_right: bool) -> tuple[Spa
     def dilated(both: dict[int, Sparse]) -> Sparse:
         return from_rows({k: row * factors[k] for k, row in both.items()})
 
-    wanted &= _terms_are_finite(dilated(start), dilated(end))
+    wanted &= jnp.isfinite((dilated(start).largest() + dilated(end).largest()) * _ROUNDING)
     factors = {k: jnp.where(wanted, factor, 1) for k, factor in factors.items()}
     return tuple(
         select(wanted, with_derivatives_of(dilated(whole), dilated(rows(R))), R)
         for R, whole in ((R0, start), (R1, end))
     )
-
-
-def _terms_are_finite(x: Sparse, y: Sparse) -> Array:
-    """Of their product, with room for the sums."""
-    return jnp.isfinite(x.largest() * y.largest() * _ROUNDING**2)
 
 
 def _on_the_group(R: Sparse) -> Words:
@@ -121,11 +119,11 @@ def without_noise(step: Sparse, roundings: Array) -> tuple[Sparse, Array]:
 
 
 def _has_lost_its_angles(step: Sparse) -> Array:
-    """Whether its frame is so fast that the scalar and Q² are noise, and that noise would overflow."""
+    """Whether its frame is so fast that the scalar and Q² are noise, and that noise could overflow."""
     size, per_size = power_of_four(jnp.asarray(step.size()))
     quad, scalar = step.grade(4) * per_size, step.parts[SCALAR] * per_size
     is_noise = scalar * scalar + jnp.abs(quad.dot(quad)) < _ROUNDING**2 * eps_of(size)
-    return is_noise & (size * tiny_of(size) > per_size)
+    return is_noise & (size * tiny_of(size) > per_size * eps_of(size))
 
 
 def exact_step(R0: Sparse, R1: Sparse, sign: Array, on_right: bool) -> Sparse:
@@ -140,9 +138,63 @@ def exact_step(R0: Sparse, R1: Sparse, sign: Array, on_right: bool) -> Sparse:
     both = fused(_on_the_group, jax.tree.map(lambda *parts: jnp.stack(parts), R0, R1))
     start, end = (both.map(lambda word: word.map(lambda part: part[i])) for i in (0, 1))  # noqa: B023
     # The terms can overflow where their sum does not.
-    shrink = jnp.where(_terms_are_finite(R0, R1), 1, eps_of(zero) + zero)
-    factors = start.map(lambda word: ~word * shrink), end - start.map(lambda word: word * sign)
-    arrays = [DoubleWord(*(stacked.stack(word, _EVEN) for word in x)) for x in factors]
-    multiply = stacked.each_element(stacked.product(CONFORMAL, _EVEN, _EVEN, _EVEN).doubled, R0)
-    words, _ = multiply(*(arrays if on_right else arrays[::-1]))
-    return stacked.unstack(CONFORMAL, _EVEN, words.high) / shrink
+    shrink = jnp.where(jnp.isfinite(R0.largest() * R1.largest() * _ROUNDING**2), 1, eps_of(zero) + zero)
+    inverse, start, end = (
+        DoubleWord(*(stacked.stack(word, _EVEN) for word in x))
+        for x in (start.map(lambda word: ~word * shrink), start.map(lambda word: word * -sign), end)
+    )
+    multiply = stacked.each_element(partial(_product, on_right=on_right), R0)
+    step = multiply(inverse, start, end, stacked.stack(fused(_entries, R1), _EVEN))
+    return stacked.unstack(CONFORMAL, _EVEN, step) / shrink
+
+
+@cache
+def _to_entries() -> np.ndarray:
+    """The change of basis that puts the upper entry on the Euclidean blades, and the lower on the others."""
+    matrix = np.eye(len(_EVEN))
+    for blade in _EVEN:
+        if not blade & (ORIGIN | INFINITY):
+            pair = [_EVEN.index(blade), _EVEN.index(blade | ORIGIN | INFINITY)]
+            matrix[np.ix_(pair, pair)] = [[1, 1], [1, -1]]
+    return matrix
+
+
+def _entries(R: Sparse) -> Sparse:
+    """R in that basis, with what `diagonal` gives back."""
+    whole, _ = _whole_rows(R)
+    (A, lower, _, _), (_, upper, _, D) = pieces(whole[-1]), pieces(whole[1])
+    return from_pieces(A, upper, lower, D)
+
+
+@cache
+def _table_of_entries() -> stacked.Product:
+    """The product in that basis, where no term holds a large entry that another term takes away again."""
+    table, back = stacked.product(CONFORMAL, _EVEN, _EVEN, _EVEN), np.linalg.inv(_to_entries())
+    dense = np.einsum("oi,it,itl,itr->olr", _to_entries(), table.weights, back[table.left], back[table.right])
+    _, left, right = places = np.nonzero(dense)
+    return stacked.Product(
+        *(x.reshape(len(_EVEN), -1) for x in (dense[places], np.int32(left), np.int32(right)))
+    )
+
+
+def _product(
+    inverse: DoubleWord, start: DoubleWord, end: DoubleWord, recovered: Array, on_right: bool
+) -> Array:
+    """inverse·(start + end). Where double words have lost an entry of `end`, it comes from `recovered`."""
+
+    def changed(matrix: np.ndarray, x: DoubleWord) -> DoubleWord:
+        return x.map(lambda word: matrix.astype(word.dtype) * word[None]).total()
+
+    def times(table: stacked.Product, first: DoubleWord, rest: DoubleWord) -> DoubleWord:
+        return table.doubled(*((first, rest) if on_right else (rest, first)))[0]
+
+    nulls = np.array(_EVEN) & (ORIGIN | INFINITY)
+    upper, lower = (jnp.where(nulls == own, abs(recovered), 0).max() for own in (0, ORIGIN | INFINITY))
+    is_lost = (nulls == 0) & (upper < eps_of(upper) * lower)
+    is_lost |= (nulls == ORIGIN | INFINITY) & (lower < eps_of(lower) * upper)
+    whole = DoubleWord.of(recovered).where(is_lost, changed(_to_entries(), end))
+    by_entries = times(_table_of_entries(), changed(_to_entries(), inverse), whole)
+    by_blades = times(stacked.product(CONFORMAL, _EVEN, _EVEN, _EVEN), inverse, end.plus(start))
+    # The entries lose a small difference between them, and a short step must stay the exact difference.
+    wanted = is_lost.any() & ~start.high.any()
+    return jnp.where(wanted, changed(np.linalg.inv(_to_entries()), by_entries).high, by_blades.high)

@@ -145,7 +145,7 @@ class _Factor(NamedTuple):
 def minus(R1: Sparse, R0: Sparse, side: Side) -> tuple[Sparse, Array]:
     """Near R1 = ±R0, ~R0·R1 is formed from their exact difference, so a short step keeps its digits."""
     if is_conformal := stores_origin(R0, R1):
-        R0, R1 = without_common_dilation(R0, R1, side == "right")
+        R0, R1 = fused(partial(without_common_dilation, on_right=side == "right"), R0, R1)
     (R0, square, status, shrunk), (R1, end_square, _, end_shrunk) = _Factor.of(R0, R1), _Factor.of(R1, R0)
     end, start = lax.stop_gradient((R1.non_null(), R0.non_null()))
     sign = jnp.zeros_like(square)
@@ -161,6 +161,9 @@ def minus(R1: Sparse, R0: Sparse, side: Side) -> tuple[Sparse, Array]:
         invariant = (-_composed(~rest, rest, side, (0, 4)) + (square + end_square)) * (sign / 2)
         step = _as_rotor(step)
         step = with_derivatives_of(select(sign == 0, step, step.grade(2) + invariant), step)
+        # However exact `rest` is, the rounding of the poses takes the step off the group by its square.
+        off_the_group = roundings_in(step, R0, R1) ** 2 * eps_of(square)
+        roundings = jnp.maximum(roundings, jnp.where(rest.largest() > 0, off_the_group, 0))
         step = _on_the_group(step, square * end_square, roundings)
     if is_conformal:
         # The arrays of the exact product have ended the caller's loop.
