@@ -3377,6 +3377,30 @@ FINDS = [
             ),
         ),
     ),
+    # large, finite: inf
+    (
+        Subject(algebra="cga3d", operation="manifold-minus-searched", dtype="float64"),
+        Draw(
+            bivector=(Term("e01", -626550.3596484468), Term("e23", -626550.3596484468)),
+            frame=(
+                Term("e01", 0.28125),
+                Term("e02", -0.9375),
+                Term("e03", 0.67578125),
+                Term("e12", -0.46875),
+                Term("e13", 0.59765625),
+                Term("e23", 0.671875),
+            ),
+            wraps=True,
+            numbers=(
+                Term("0", -35047.978468658905),
+                Term("1", 29653.927090887275),
+                Term("2", -16861.752222361276),
+                Term("3", 144.00644246286004),
+                Term("4", 358.42487638607656),
+                Term("5", -0.680379246347392),
+            ),
+        ),
+    ),
 ]
 
 # These still miss in a small block. Their cells are in known_misses.toml.

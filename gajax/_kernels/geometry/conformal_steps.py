@@ -119,11 +119,11 @@ def without_noise(step: Sparse, roundings: Array) -> tuple[Sparse, Array]:
 
 
 def _has_lost_its_angles(step: Sparse) -> Array:
-    """Whether its frame is so fast that the scalar and Q² are noise, and that noise could overflow."""
+    """Whether its frame is so fast that the scalar and Q² are noise, and its cube would overflow."""
     size, per_size = power_of_four(jnp.asarray(step.size()))
     quad, scalar = step.grade(4) * per_size, step.parts[SCALAR] * per_size
     is_noise = scalar * scalar + jnp.abs(quad.dot(quad)) < _ROUNDING**2 * eps_of(size)
-    return is_noise & (size * tiny_of(size) > per_size * eps_of(size))
+    return is_noise & (size * tiny_of(size) > per_size * per_size)
 
 
 def exact_step(R0: Sparse, R1: Sparse, sign: Array, on_right: bool) -> Sparse:
