@@ -29,6 +29,7 @@ _LONG = re.compile(
     | test_no_step_makes_a_nan_without_jit\[\((4,\ 1|2,\ 2|3,\ 1,\ 1)\)\]
     | test_the_derivatives_of_exp_are_those_of_its_series\[\((4,|4,\ 1)\)\]
     | test_what_was_found_stays_fixed\[(Cl\(4,1\)\ normalize-jvp|Cl\((3,2|\d,\d,[2-5])\)|cga3d\ sqrt\ float32)
+    | test_what_was_found_stays_fixed\[cga3d\ manifold-(?!plus)
     | test_each_kind_of_signature_meets_the_bound\[(power|exp|factor|sqrt-\(2,\ 2,\ 1)
     | test_the_main_operations\[(Cl\((3,1|1,3|2,2|4)\)|cga3d)
     | test_where_there_is_no_logarithm\[\(3,\ 2\)
