@@ -160,7 +160,7 @@ def _to_entries() -> np.ndarray:
 
 
 def _entries(R: Sparse) -> Sparse:
-    """R in that basis, with what `diagonal` gives back."""
+    """R in the basis of `_to_entries`, with what `diagonal` gives back."""
     whole, _ = _whole_rows(R)
     (A, lower, _, _), (_, upper, _, D) = pieces(whole[-1]), pieces(whole[1])
     return from_pieces(A, upper, lower, D)
@@ -168,7 +168,7 @@ def _entries(R: Sparse) -> Sparse:
 
 @cache
 def _table_of_entries() -> stacked.Product:
-    """The product in that basis, where no term holds a large entry that another term takes away again."""
+    """The product in the basis of `_to_entries`, where a large diagonal entry cannot drown the other."""
     table, back = stacked.product(CONFORMAL, _EVEN, _EVEN, _EVEN), np.linalg.inv(_to_entries())
     dense = np.einsum("oi,it,itl,itr->olr", _to_entries(), table.weights, back[table.left], back[table.right])
     _, left, right = places = np.nonzero(dense)

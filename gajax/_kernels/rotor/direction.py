@@ -109,6 +109,7 @@ def direction(
     if known is not None:
         # Rounding can hide the square of a rotor's bivector, so only the stored numbers can rule it out.
         truly_null &= (~known.valid | (square <= 0)) & (exact_square(x.non_null(), 0)[SCALAR].high == 0)
+    # A value that is all noise rules nothing out, whatever its square.
     wrong_sign &= size * power > eps * shared_noise
     impossible = ~negligible & (wrong_sign | (truly_null & (square <= noise / 2)))
     status = jnp.maximum(flag(doubtful | vanishes, Domain.NOT_UNIQUE), flag(impossible, Domain.NO_REAL_VALUE))
